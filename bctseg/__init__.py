@@ -1,0 +1,1 @@
+"""Bayesian change-point detection with context trees."""

@@ -1,0 +1,1 @@
+"""Records and settings to results: where models, inference and result types meet."""

@@ -1,0 +1,1 @@
+"""Evidence and a prior to a posterior. Positions here are 0-based among the scored ones."""

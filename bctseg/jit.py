@@ -1,0 +1,186 @@
+"""The one place that configures numba.
+
+numba's own cache goes stale when a callee in another file changes, has no lock or checksum, and
+fails without a writable directory. So each compiled kernel is stored here in a file of its own,
+named by everything that it was built from. Any failure of the store just means compiling again.
+"""
+
+import hashlib
+import os
+import pickle
+import re
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy
+from numba.core import caching, compiler, serialize
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
+
+from bctseg.compile_notice import announce
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_IMPORT = re.compile(rb"^from (bctseg[\w.]*) import", re.MULTILINE)
+_DIGEST_SIZE = hashlib.sha256().digest_size
+_LOCK_PATIENCE = 60
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, without the GIL. Infinities and the order of sums are respected."""
+    return _compiled(function, {"contract"})
+
+
+def summing_kernel(function: Function) -> Function:
+    """A `kernel` whose sums may be reordered, so that they vectorise."""
+    return _compiled(function, {"contract", "reassoc", "nsz"})
+
+
+def inlined(function: Function) -> Function:
+    """A small helper that is compiled into the kernels that call it, and never run alone."""
+    return cast(Function, _dispatcher(function, {"contract"}, forceinline=True))
+
+
+def _dispatcher(function: Callable[..., Any], fastmath: set[str], **options: bool) -> Any:
+    options |= {"nopython": True, "nogil": True, "no_cfunc_wrapper": True}
+    targets = {**options, "fastmath": fastmath, "error_model": "numpy"}
+    return _Dispatcher(function, locals={}, targetoptions=targets)
+
+
+def _compiled(function: Function, fastmath: set[str]) -> Function:
+    dispatcher = _dispatcher(function, fastmath)
+    dispatcher._cache = _Store(function)
+    return cast(Function, dispatcher)
+
+
+class _Dispatcher(CPUDispatcher):
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock, ExitStack() as stack:
+            if isinstance(self._cache, _Store) and not self._cache.holds(signature):
+                announce()
+                stack.enter_context(_sole_compiler())
+            return super().compile(signature)
+
+
+class _Store(caching.NullCache):
+    """The compiled forms of one function."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+
+    def holds(self, signature: Any) -> bool:
+        return self._read(signature) is not None
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        payload = self._read(signature)
+        if payload is None:
+            return None
+        # numba would load all of its compiler here, which stored code does not need.
+        rtsys.initialize(context)
+        try:
+            return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
+        except Exception:
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.library.has_dynamic_globals:
+            return
+        payload = serialize.dumps(compiled._reduce())
+        with suppress(OSError):
+            path = self._path(signature)
+            handle, partial = tempfile.mkstemp(dir=path.parent, suffix=".partial")
+            try:
+                with os.fdopen(handle, "wb") as file:
+                    file.write(hashlib.sha256(payload).digest() + payload)
+                os.replace(partial, path)
+            finally:
+                Path(partial).unlink(missing_ok=True)
+
+    def _read(self, signature: Any) -> bytes | None:
+        try:
+            stored = self._path(signature).read_bytes()
+        except OSError:
+            return None
+        digest, payload = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
+        return payload if hashlib.sha256(payload).digest() == digest else None
+
+    def _path(self, signature: Any) -> Path:
+        directory = cache_directory()
+        if directory is None:
+            raise OSError("no cache directory")
+        module, name = self._function.__module__, self._function.__qualname__
+        key = f"{_toolchain()} {_source_digest(module)} {module} {tuple(signature)}"
+        return directory / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
+
+
+@cache
+def cache_directory() -> Path | None:
+    """The first usable of `$BCTSEG_CACHE`, the user's cache and a private temporary directory."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    choices = [Path(chosen)] if (chosen := os.environ.get("BCTSEG_CACHE")) else []
+    if os.path.isabs(home):
+        choices.append(Path(home, "bctseg"))
+    with suppress(OSError):
+        choices.append(Path(tempfile.gettempdir(), f"bctseg-{user}"))
+    for directory in choices:
+        with suppress(OSError):
+            directory.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # What is stored gets run, so a stranger's directory is used only on request.
+            if chosen and directory == Path(chosen):
+                return directory
+            if user in (None, directory.lstat().st_uid) and os.access(directory, os.W_OK):
+                return directory
+    return None
+
+
+@cache
+def _lock() -> Any:
+    from filelock import FileLock
+
+    directory = cache_directory()
+    return directory and FileLock(directory / "lock", timeout=_LOCK_PATIENCE)
+
+
+@contextmanager
+def _sole_compiler() -> Iterator[None]:
+    """Let one process compile while the others wait for its work. The lock only saves time."""
+    with ExitStack() as stack:
+        if _lock() is not None:
+            try:
+                stack.enter_context(_lock())
+            except (OSError, NotImplementedError):
+                _lock().timeout = 0
+        yield
+
+
+@cache
+def _toolchain() -> str:
+    machine = numba.core.registry.cpu_target.target_context.codegen().magic_tuple()
+    checks = numba.config.BOUNDSCHECK
+    return f"{sys.version} {numba.__version__} {numpy.__version__} {machine} {checks}"
+
+
+@cache
+def _source_digest(module: str) -> str:
+    """A hash of a module and of all that it imports from the package, however indirectly."""
+    sources: dict[str, bytes] = {}
+    waiting = [module]
+    while waiting:
+        name = waiting.pop()
+        if name not in sources:
+            sources[name] = _source(name)
+            waiting += [found.decode() for found in _IMPORT.findall(sources[name])]
+    return hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()
+
+
+@cache
+def _source(module: str) -> bytes:
+    return Path(sys.modules[module].__file__ or "").read_bytes()

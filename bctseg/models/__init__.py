@@ -1,0 +1,1 @@
+"""Records to the evidence of their segments."""

@@ -1,0 +1,1 @@
+"""Variable-memory Markov chains, averaged over all context trees."""

@@ -1,0 +1,37 @@
+"""One sequence or series, as the readers hand it to the models."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+MISSING = 255
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A named run of symbols or numbers.
+
+    Symbols are `uint8` indices into `alphabet`, with 255 where one is missing. Numbers are
+    `float64`, with NaN where one is missing, and have no alphabet. `start` is the 1-based
+    coordinate of the first value: more than 1 in a region. `labels` has an entry for each value.
+    """
+
+    id: str
+    values: NDArray[Any]
+    alphabet: tuple[str, ...] | None
+    start: int = 1
+    labels: Sequence[str] | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def end(self) -> int:
+        """The coordinate of the last value."""
+        return self.start + len(self.values) - 1
+
+    def label_at(self, position: int) -> str | None:
+        """The label at a coordinate, if the record has labels."""
+        return None if self.labels is None else self.labels[position - self.start]
