@@ -35,13 +35,13 @@ def _as_float(typing_context: Any, bits: Any) -> Any:
 @inlined
 def bits_of(value: float) -> int:
     """The bits of a double. For doubles that are not negative they sort as the doubles do."""
-    return _as_bits(value)  # type: ignore[call-arg]
+    return _as_bits(value)
 
 
 @inlined
 def from_bits(bits: int) -> float:
     """The inverse of `bits_of`."""
-    return _as_float(bits)  # type: ignore[call-arg]
+    return _as_float(bits)
 
 
 @inlined

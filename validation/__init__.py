@@ -1,0 +1,1 @@
+"""Statistical checks of the product, apart from the unit tests: `python -m validation`."""
