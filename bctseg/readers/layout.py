@@ -1,0 +1,229 @@
+"""Where a table's data begin, what its columns are called, and which one is wanted."""
+
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+from bctseg.readers.numbers import NO_NUMBER, NO_VALUE, is_number
+from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.readers.rows import Row, usual_width
+from bctseg.readers.values import plain_spelling
+
+_MOST_TITLES = 50
+_DATE = re.compile(r"\d{4}[-/. ]?[QqWw]?\d{1,2}([-/.]\d.*)?|\d{1,2}[-/.:](\d\d?|[A-Za-z]{3})\b.*")
+_USUAL_NAMES = frozenset(["value", "values", "symbol", "symbols", "state", "event", "data", "v1"])
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`body` samples the rows of data. `guessed` marks a header that could be a rare symbol."""
+
+    names: list[str] | None
+    header_line: int | None
+    width: int
+    body: list[Row]
+    titles: list[Row]
+    guessed: bool = False
+    commented: bool = False
+
+    def column(self, index: int) -> list[str]:
+        """The sampled cells of a column that are not missing."""
+        return _known(self.body, index)
+
+    def name(self, index: int) -> str:
+        """How messages name a column."""
+        return quoted(self.names[index]) if self.names and self.names[index] else str(index + 1)
+
+
+def is_measure(cell: str) -> bool:
+    """Whether a cell is a number or a date, and so not a column's name."""
+    return is_number(cell) or bool(_DATE.fullmatch(cell))
+
+
+def find_layout(rows: list[Row], commented: Row | None, origin: Origin) -> Layout:
+    """Read the top of a table. `commented` is the # line just above it, which may be a header."""
+    width = usual_width(rows[min(len(rows) // 2, _MOST_TITLES) :])
+    later = rows[min(len(rows) // 2, _MOST_TITLES) :][:200]
+    measured = [index for index in range(min(width, 200)) if _mostly_measures(_known(later, index))]
+    at = _named_header(rows, origin)
+    guessed = False
+    if at is None and measured:
+        at = _header_over_measures(rows, measured, width, origin)
+    elif at is None:
+        at, guessed = _header_over_words(rows, width, origin)
+    if at is None:
+        start = next((n for n, row in enumerate(rows) if not _is_title(row, width, measured)), 0)
+        line, names = commented if commented and len(commented[1]) == width else (None, None)
+        return Layout(names, line, width, rows[start:], rows[:start], commented=True)
+    line, names = rows[at]
+    body, titles = rows[at + 1 :], rows[:at]
+    if len(body) > 1 and width > 1 and len(measured) > 0 and _is_units(body[0][1], measured):
+        titles, body = [*titles, body[0]], body[1:]
+    if len(names) == width - 1 and all(len(cells) == width for _, cells in body[:20]):
+        names = ["", *names] if any(cells[-1] for _, cells in body) else names  # R's row names
+    width = max(width, len(names))
+    return Layout(names + [""] * (width - len(names)), line, width, body, titles, guessed)
+
+
+def _known(rows: list[Row], index: int) -> list[str]:
+    cells = (row[index] for _, row in rows if index < len(row))
+    return [cell for cell in cells if cell.lower() not in NO_VALUE]
+
+
+def _mostly_measures(cells: list[str]) -> bool:
+    cells = [cell for cell in cells if cell.lower() not in NO_NUMBER]
+    return bool(cells) and sum(map(is_measure, cells)) >= 0.8 * len(cells) - 0.4
+
+
+def _is_word(cell: str) -> bool:
+    return cell.lower() not in NO_NUMBER and not is_measure(cell)
+
+
+def _is_title(row: Row, width: int, measured: list[int]) -> bool:
+    """A line of prose, which a spreadsheet may have padded with empty cells."""
+    cells = row[1]
+    if width == 1 or not any(map(_is_word, cells)):
+        return False
+    if any(cells[1:]):
+        return len(cells) != width and _is_word(cells[0])
+    return 0 in measured or len(cells) != width
+
+
+def _is_units(cells: list[str], measured: list[int]) -> bool:
+    under = [cells[index] for index in measured if index < len(cells) and cells[index]]
+    return len(measured) > 1 and bool(under) and all(map(_is_word, under))
+
+
+def _named_header(rows: list[Row], origin: Origin) -> int | None:
+    """The first row that has the names asked for."""
+    asked = (origin.options.column, origin.options.label_column)
+    wanted = {_folded(name) for name in asked if isinstance(name, str) and not is_number(name)}
+    for at, (_, cells) in enumerate(rows[:_MOST_TITLES] if wanted else []):
+        if wanted <= set(map(_folded, cells)):
+            following = rows[at + 1][1] if at + 1 < len(rows) else cells
+            if sum(map(bool, cells)) > 1 or sum(map(bool, following)) <= 1:
+                return at
+    return None
+
+
+def _header_over_measures(
+    rows: list[Row], measured: list[int], width: int, origin: Origin
+) -> int | None:
+    """The last row above the numbers, or the one before it if that gives units."""
+    found: list[int] = []
+    for at, row in enumerate(rows[:_MOST_TITLES]):
+        line, cells = row
+        shifted = ["", *cells] if len(cells) == width - 1 and width > 1 else cells
+        under = [shifted[index] for index in measured if index < len(shifted)]
+        words, numbers = any(map(_is_word, under)), any(map(is_measure, under))
+        if _is_title(row, width, measured) and not (shifted is not cells and _all_quiet(cells)):
+            continue
+        if width == 1 and origin.alphabet and origin.alphabet.code(cells[0]) is not None:
+            break
+        if not found and width > 1 and cells == ["", *map(str, range(width - 1))]:
+            return at  # pandas numbers the columns that have no names.
+        if not words or (found and (numbers or re.match(r"[-<>~]?\.?\d", cells[0]))):
+            break
+        if numbers or re.match(r"[-<>~]?\.?\d", cells[0]):
+            origin.warn(f"{listed(cells, 3)} is taken as the header, not as data", line)
+        found.append(at)
+    full = [at for at in found if len(rows[at][1]) >= width] or found
+    if len(full) > 1 and width > 1 and _is_units(rows[full[-1]][1], measured):
+        above = rows[full[-2]]
+        if all(above[1]) and above[0] + 1 == rows[full[-1]][0] and not _has_prose(above[1]):
+            return full[-2]
+    return full[-1] if full else None
+
+
+def _all_quiet(cells: list[str]) -> bool:
+    return all(cells) and not _has_prose(cells)
+
+
+def _has_prose(cells: list[str]) -> bool:
+    return any(" " in cell or ":" in cell for cell in cells)
+
+
+def _header_over_words(rows: list[Row], width: int, origin: Origin) -> tuple[int | None, bool]:
+    """A row whose cells never recur in columns where others do; and whether that is a guess."""
+    alphabet = origin.alphabet
+    columns = [[cell.casefold() for cell in _known(rows, index)] for index in range(min(width, 50))]
+    telling = [n for n, cells in enumerate(columns) if len(set(cells)) <= 0.8 * len(cells)]
+    found = None
+    for at, row in enumerate(rows[: min(5, len(rows) - 1)]):
+        line, cells = row
+        if _is_title(row, width, []) or (width > 1 and not any(cells[1:])):
+            continue
+        if width == 1 and cells[0].lower() in NO_VALUE:
+            break
+        if alphabet and any(alphabet.code(plain_spelling(cell)) is not None for cell in cells):
+            break
+        unique = [n < len(cells) and columns[n].count(cells[n].casefold()) == 1 for n in telling]
+        usual = any(cell.lower() in _USUAL_NAMES for cell in cells)
+        if not all(unique) or not (unique or usual or alphabet):
+            break
+        if found is not None and width == 1:
+            above = rows[found]
+            if not _has_prose(above[1]) and above[0] + 1 == line and not usual:
+                break
+        if width == 1 and len(cells[0]) == 1 and cells[0] not in "xy" and not alphabet:
+            break
+        found = at
+        if width > 1:
+            break
+    if found is None:
+        return None, False
+    cells = rows[found][1]
+    characters = all(len(cell) == 1 for cell in _known(rows[found + 1 :], 0))
+    evident = any(cell.lower() in _USUAL_NAMES for cell in cells) or len(telling) > 1
+    return found, not (evident or (characters and len(cells[0]) > 1))
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def find_column(wanted: str | int, flag: str, layout: Layout, origin: Origin) -> int:
+    """A column by name, in any case, or by its number from 1."""
+    text, names = str(wanted), layout.names or []
+    if isinstance(wanted, str):
+        matches = [n for n, name in enumerate(names) if name == text]
+        matches = matches or [n for n, name in enumerate(names) if _folded(name) == _folded(text)]
+        if len(matches) > 1:
+            raise origin.error(f"several columns are called {quoted(text)}; give {flag} a number")
+        if matches:
+            return matches[0]
+    if re.fullmatch(r"[0-9]{1,9}", text) and 1 <= int(text) <= layout.width:
+        return int(text) - 1
+    raise origin.error(f"{flag} {quoted(text)} is not a column; {_choices(layout)}")
+
+
+def value_column(layout: Layout, label: int | None, origin: Origin) -> int:
+    """The column asked for, or the only one that is not empty, a row count or a date."""
+    if origin.options.column is not None:
+        return find_column(origin.options.column, "--column", layout, origin)
+    others = [index for index in range(layout.width) if index != label] or [0]
+    named = [n for n in others if layout.column(n) or (layout.names and layout.names[n])]
+    candidates = named or others[:1]
+    if len(candidates) == 1:
+        return candidates[0]
+    candidates = [index for index in candidates if not _is_axis(layout.column(index))]
+    if origin.wants_numbers:
+        candidates = [n for n in candidates if not all(map(_is_word, layout.column(n) or ["1"]))]
+    if len(candidates) != 1:
+        raise origin.error(f"choose the values with --column; {_choices(layout)}")
+    origin.note(f"the values are those of column {layout.name(candidates[0])}")
+    return candidates[0]
+
+
+def _is_axis(cells: list[str]) -> bool:
+    if len(cells) > 2 and all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in cells):
+        steps = {int(second) - int(first) for first, second in pairwise(cells)}
+        return len(steps) == 1 and min(steps) > 0
+    return bool(cells) and all(is_measure(cell) and not is_number(cell) for cell in cells)
+
+
+def _choices(layout: Layout) -> str:
+    if layout.names:
+        return f"the columns are {listed(layout.names, 30)}"
+    first = listed(layout.body[0][1], 10)
+    return f"there is no header, so give a number from 1 to {layout.width} (first row: {first})"

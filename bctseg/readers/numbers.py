@@ -1,0 +1,174 @@
+"""Cells as numbers, however a spreadsheet spelt them, and numbers as bins."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from bctseg.arrays import Codes, Floats
+from bctseg.errors import DataError, UsageError
+from bctseg.readers.origin import Origin, quoted
+from bctseg.records import MISSING
+from bctseg.settings import MAX_ALPHABET
+
+# In lower case. The second set could be symbols (none, low, high), but never numbers.
+NO_VALUE = frozenset(["", "na", "n/a", "n.a.", "nan", "null", "<na>", "#n/a", "#na", "\\n", "?"])
+NO_NUMBER = NO_VALUE | {"none", "missing", "-nan", "-", "--", "–", "—", ".", "..", "#nv"}
+NO_NUMBER |= {"#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}
+
+_NUMBER = re.compile(
+    r"(?P<open>\()?(?P<sign>[-+−–]?)(?P<before>[$€£¥]?)\s?(?P<late_sign>-?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[\s'’](?=[0-9]{3}(?![0-9])))*)(?P<power>[eE][-+−]?[0-9]+)?"
+    r"\s?(?P<after>[%$€£¥]?)(?(open)\))"
+)
+_INFINITE = re.compile(r"[-+−]?(inf|infinity|∞)", re.IGNORECASE)
+_SPELLINGS = {
+    ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3})(\.[0-9]*)?"),
+    ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(\.[0-9]{3})+)(,[0-9]*)?"),
+}
+_LONGEST_WHOLE = 30
+
+
+@dataclass(frozen=True)
+class Column:
+    """Trimmed cells, the line of each, and the separator of the table that they stood in."""
+
+    cells: list[str]
+    lines: Sequence[int] | None = None
+    separator: str | None = None
+
+    def error(self, index: int, cause: str, origin: Origin) -> DataError:
+        """A complaint about one cell."""
+        cell = quoted(self.cells[index])
+        if self.lines is None:
+            return origin.error(f"{cell} at position {index + 1} {cause}")
+        return origin.error(f"{cell} {cause}", self.lines[index])
+
+
+def is_number(cell: str) -> bool:
+    """Whether `cell` is a number in some convention."""
+    match = _NUMBER.fullmatch(cell)
+    return bool(_decimal_marks(match) if match else _INFINITE.fullmatch(cell))
+
+
+def parse_numbers(column: Column, origin: Origin) -> Floats:
+    """Finite numbers, with NaN where a cell is missing."""
+    cells = column.cells
+    for index in range(min(len(cells), 3)):
+        if len(cells[index]) > _LONGEST_WHOLE and cells[index].isdigit():
+            raise column.error(index, "is a run of digits; put one number on each line", origin)
+    try:
+        if column.separator == ";" or "_" in "".join(cells):
+            raise ValueError
+        values = np.array([np.nan if c.lower() in NO_NUMBER else float(c) for c in cells])
+    except ValueError:
+        values = _parse_formatted(column, origin)
+    for index in np.flatnonzero(np.isinf(values))[:1]:
+        raise column.error(index, "is infinite; replace it with a finite number or NA", origin)
+    return values
+
+
+def _decimal_marks(match: re.Match[str]) -> str:
+    """The decimal marks under which these digits make sense."""
+    digits = _digits(match)
+    return "".join(mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(digits))
+
+
+def _digits(match: re.Match[str]) -> str:
+    digits = match["digits"]
+    return "".join(digits.replace("'", "").replace("’", "").split())
+
+
+def _parse_formatted(column: Column, origin: Origin) -> Floats:
+    """Decimal commas, grouped thousands, units. One convention must explain the whole column."""
+    values = np.full(len(column.cells), np.nan)
+    spelt: dict[int, str] = {}
+    marks, unit, doubtful = ".,", None, None
+    for index, cell in enumerate(column.cells):
+        if cell.lower() in NO_NUMBER:
+            continue
+        match = _NUMBER.fullmatch(cell)
+        if match is None and _INFINITE.fullmatch(cell):
+            values[index] = np.inf
+            continue
+        if match is None or not (possible := _decimal_marks(match)):
+            raise column.error(index, "is not a number; correct it, or write NA", origin)
+        marks = "".join(mark for mark in marks if mark in possible)
+        if not marks:
+            raise column.error(index, "has another decimal mark than the numbers above", origin)
+        if unit not in (None, match["before"] + match["after"]):
+            raise column.error(index, "has another unit than the numbers above", origin)
+        unit, digits = match["before"] + match["after"], _digits(match)
+        if doubtful is None and not digits.isdigit():
+            doubtful = index
+        negative = match["open"] or match["late_sign"] or match["sign"] not in ("", "+")
+        spelt[index] = ("-" if negative else "") + digits + (match["power"] or "").replace("−", "-")
+    if len(marks) == 2 and doubtful is not None:
+        marks = _settle_mark(column, doubtful, origin)
+    plain = str.maketrans({",": None} if marks[0] == "." else {".": None, ",": "."})
+    values[list(spelt)] = [float(text.translate(plain)) for text in spelt.values()]
+    return values
+
+
+def _settle_mark(column: Column, index: int, origin: Origin) -> str:
+    """Every mark is followed by three digits, as in 1,234: only the separator can tell."""
+    cell = column.cells[index]
+    if "," in cell and column.separator not in (",", ";"):
+        cause = "may have a decimal comma or a comma between thousands; write 1.234 or 1234"
+        raise column.error(index, cause, origin)
+    mark = "," if "," in cell and column.separator == ";" else "."
+    if "," in cell or column.separator == ";":
+        role = "a decimal mark" if mark in cell else "a mark between thousands"
+        line = None if column.lines is None else column.lines[index]
+        origin.warn(f"{quoted(cell)} can be read in two ways; it is taken to have {role}", line)
+    return mark
+
+
+def parse_bins(spelling: Any) -> int | tuple[float, ...]:
+    """A count of quantile bins, or rising edges."""
+    if isinstance(spelling, str) and re.fullmatch(r"\s*[0-9]{1,9}\s*", spelling):
+        spelling = int(spelling)
+    if isinstance(spelling, Integral):
+        if not 2 <= int(spelling) <= MAX_ALPHABET:
+            raise UsageError(
+                f"--bins needs a count from 2 to {MAX_ALPHABET}; "
+                f"for one edge at {spelling}, write {spelling}.0"
+            )
+        return int(spelling)
+    try:
+        parts = spelling.strip(", ").split(",") if isinstance(spelling, str) else spelling
+        edges = np.array(parts, dtype=float).ravel()
+    except (TypeError, ValueError):
+        raise UsageError(f"--bins must be a count or edges (-1,0,1), not {spelling!r}") from None
+    if not np.isfinite(edges).all() or (np.diff(edges) <= 0).any():
+        raise UsageError("the edges of --bins must be finite and rising")
+    if not 1 <= len(edges) < MAX_ALPHABET:
+        raise UsageError(f"--bins takes 1 to {MAX_ALPHABET - 1} edges")
+    return tuple(edges.tolist())
+
+
+def bin_numbers(values: Floats, bins: int | tuple[float, ...], origin: Origin) -> tuple[Codes, int]:
+    """Each value's bin, and the number of bins. A value on an edge is in the lower bin."""
+    missing = np.isnan(values)
+    edges = np.array(bins)
+    if isinstance(bins, int):
+        edges = _quantile_edges(values[~missing], bins)
+        if len(edges) + 1 < bins:
+            origin.warn(f"tied values leave {len(edges) + 1} of the {bins} bins")
+        if len(edges):
+            origin.note("the bins have edges " + ", ".join(f"{edge:.6g}" for edge in edges))
+    codes = np.searchsorted(edges, values).astype(np.uint8)
+    codes[missing] = MISSING
+    return codes, len(edges) + 1
+
+
+def _quantile_edges(values: Floats, count: int) -> Floats:
+    """Edges are observed values under the largest, so that no bin is empty."""
+    below_top = values[values < values.max()] if len(values) else values
+    if not len(below_top):
+        return np.empty(0)
+    ranks = (len(values) - 1) * np.arange(1, count) // count
+    return np.unique(np.minimum(np.sort(values)[ranks], below_top.max()))

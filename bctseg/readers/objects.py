@@ -1,0 +1,151 @@
+"""Python objects as records, by the same rules as files."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bctseg.errors import DataError, UsageError
+from bctseg.readers.formats import entries
+from bctseg.readers.numbers import Column
+from bctseg.readers.origin import Entry, Origin, quoted
+from bctseg.readers.residues import sequence_record
+from bctseg.readers.sources import Input, file_input, make_origin, select
+from bctseg.readers.values import character_record, column_record, number_record
+from bctseg.records import MISSING, Record
+from bctseg.runtime import Reporter
+from bctseg.settings import ReadOptions
+
+_FILE_NAME = re.compile(r".{1,250}\.(f[an]\w{0,3}|gb\w?|embl|[ct]sv|txt|b?gz|bz2|xz|zst)", re.I)
+
+
+def as_records(data: Any, options: ReadOptions, reporter: Reporter) -> Iterator[Record]:
+    """Records from a string of symbols, a path, a list, an array, a data frame, a Biopython
+    sequence or record, a `Record`, or an iterable of those that hold whole records.
+    """
+    if isinstance(data, Iterable) and not _is_whole(data) and not hasattr(data, "__array__"):
+        data = list(data)
+    several = isinstance(data, list) and bool(data) and all(map(_holds_record, data))
+    name = "series" if options.numeric else "sequence"
+    inputs = [
+        _input(item, f"{name}_{number}" if several else name, options, reporter)
+        for number, item in enumerate(data if several else [data], 1)
+    ]
+    return select(inputs, options, reporter)
+
+
+def _is_biopython(data: Any) -> bool:
+    return any(kind.__module__.startswith("Bio.Seq") for kind in type(data).__mro__) and hasattr(
+        data, "reverse_complement"
+    )
+
+
+def _is_whole(data: Any) -> bool:
+    return isinstance(data, str | bytes | bytearray | Mapping) or _is_biopython(data)
+
+
+def _holds_record(item: Any) -> bool:
+    if isinstance(item, str | int | float):
+        return False
+    return isinstance(item, Record | os.PathLike) or _is_biopython(item)
+
+
+def _input(data: Any, id: str, options: ReadOptions, reporter: Reporter) -> Input:
+    if isinstance(data, os.PathLike):
+        return file_input(data, options, reporter)
+    if isinstance(data, Record) or (_is_biopython(data) and hasattr(data, "id")):
+        id = data.id if data.id and data.id != "<unknown id>" else id
+    origin = make_origin(id, id, options, reporter)
+    if isinstance(data, bytes | bytearray):
+        data = data.decode("latin-1")
+    if isinstance(data, str) and _FILE_NAME.fullmatch(data):
+        raise UsageError(
+            f"{quoted(data)} looks like a file name, but a string is read as symbols; "
+            "pass a pathlib.Path, or what bctseg.read returns"
+        )
+    if isinstance(data, str) and (origin.wants_numbers or re.search(r"[\s,;]", data.strip())):
+        return origin, entries(iter([data.replace("\r\n", "\n").encode(errors="replace")]), origin)
+    return origin, [Entry(id, None, partial(_record, data, origin))]
+
+
+def _record(data: Any, origin: Origin) -> Record:
+    id, options = origin.default_id, origin.options
+    if isinstance(data, Record):
+        return _recoded(data, origin)
+    if _is_biopython(data):
+        sequence = getattr(data, "seq", data)
+        if sequence is None or not sequence.defined:
+            raise origin.error("the record holds no sequence")
+        return sequence_record(id, bytes(sequence), origin, None)
+    labels = None
+    if isinstance(data, Mapping) or hasattr(data, "columns"):
+        if options.label_column is not None:
+            labels = [_cell(item) for item in _named(data, options.label_column, origin)]
+        data = _named(data, options.column, origin)
+        if labels is not None and len(labels) != len(data):
+            raise origin.error("the values and the labels differ in length")
+    elif options.column is not None or options.label_column is not None:
+        raise UsageError("column and label_column need a file, a data frame or a dict of columns")
+    if isinstance(data, str):
+        return character_record(id, data.strip(), origin)
+    return _series_record(data, origin, labels)
+
+
+def _named(table: Any, name: Any, origin: Origin) -> Any:
+    names = list(table.columns if hasattr(table, "columns") else table)
+    others = [each for each in names if each != origin.options.label_column]
+    if name is None and len(others) == 1:
+        return table[others[0]]
+    if name not in names:
+        raise origin.error(f"choose a column among {', '.join(map(repr, names))}")
+    return table[name]
+
+
+def _series_record(data: Any, origin: Origin, labels: list[str] | None) -> Record:
+    if not isinstance(data, Iterable):
+        raise UsageError(f"cannot read a {type(data).__name__}; give a string, list or array")
+    if isinstance(data, np.ma.MaskedArray):
+        data = np.where(np.ma.getmaskarray(data), np.array(None), data.data).tolist()
+    items = np.asarray(data) if hasattr(data, "__array__") else np.array(list(data), dtype=object)
+    if items.ndim == 0 or items.size != max(items.shape):
+        raise origin.error(f"the data must have one dimension, not the shape {items.shape}")
+    items = items.ravel()
+    if origin.wants_numbers and items.dtype.kind in "biuf" and not np.isinf(items).any():
+        return number_record(origin.default_id, items.astype(np.float64), origin, labels)
+    if items.dtype.kind in "biuU":
+        distinct, places = np.unique(items, return_inverse=True)
+        cells = np.array([_cell(item) for item in distinct.tolist()], object)[places].tolist()
+    else:
+        cells = [_cell(item) for item in items.tolist()]
+    if origin.wants_numbers:
+        cells = [{"True": "1", "False": "0"}.get(cell, cell) for cell in cells]
+    return column_record(origin.default_id, Column(cells), origin, labels)
+
+
+def _cell(item: Any) -> str:
+    if isinstance(item, list | tuple | np.ndarray):
+        raise DataError("the data must have one dimension; analyse each series on its own")
+    if isinstance(item, bytes):
+        return item.decode("latin-1").strip()
+    return "" if item is None else str(item).strip()
+
+
+def _recoded(record: Record, origin: Origin) -> Record:
+    """A record that was read earlier, under the options now in force."""
+    if record.alphabet is None and origin.bins is None:
+        if origin.options.numeric:
+            return record
+        column = Column([_cell(value) for value in record.values.tolist()])
+        fresh = column_record(record.id, column, origin)
+    elif record.alphabet is None:
+        fresh = number_record(record.id, record.values, origin)
+    elif origin.wants_numbers or (origin.alphabet and origin.alphabet.symbols != record.alphabet):
+        spellings = np.full(MISSING + 1, "", object)
+        spellings[: len(record.alphabet)] = record.alphabet
+        fresh = column_record(record.id, Column(spellings[record.values].tolist()), origin)
+    else:
+        return record
+    return Record(record.id, fresh.values, fresh.alphabet, record.start, record.labels)

@@ -1,0 +1,115 @@
+"""`--region`, in the syntax of samtools."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from bctseg.errors import DataError, UsageError
+from bctseg.readers.origin import listed, quoted
+from bctseg.records import Record
+from bctseg.runtime import Reporter
+
+_COORDINATE = r"[0-9][0-9,]{0,24}(?:\.[0-9]{1,9})?(?:[kKmMgG]|[eE][0-9])?"
+_SPAN = re.compile(rf"(?P<first>{_COORDINATE})?(?:-(?P<last>{_COORDINATE})?)?")
+_BRACED = re.compile(r"\{(.*)\}(?::(.*))?", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A stretch of a record, 1-based and inclusive. `None` leaves an end open."""
+
+    text: str
+    id: str
+    first: int | None = None
+    last: int | None = None
+
+    def within(self, id: str, start: int, end: int) -> tuple[int, int] | None:
+        """The part of a record that it covers, or None if it names another record.
+
+        The part is empty if the region lies outside the record. An id may itself hold a colon.
+        """
+        if id == self.text:
+            return start, end
+        if id != self.id:
+            return None
+        return max(self.first or start, start), min(self.last or end, end)
+
+
+def parse_region(text: str) -> Region:
+    """ID, ID:FROM, ID:FROM-TO or ID:-TO, with {ID} for an id that looks like a region."""
+    if not isinstance(text, str) or not text:
+        raise UsageError(f"--region must be ID or ID:FROM-TO, not {text!r}")
+    braced = _BRACED.fullmatch(text)
+    id, span = (braced[1], braced[2] or "") if braced else text.rpartition(":")[::2]
+    match = _SPAN.fullmatch(span)
+    if not id or match is None:
+        return Region(text, text)
+    first, last = (_coordinate(match[end]) for end in ("first", "last"))
+    if first == 0 or last == 0:
+        raise UsageError(f"--region {quoted(text)}: positions count from 1")
+    if first and last and first > last:
+        raise UsageError(f"--region {quoted(text)} ends before it starts")
+    return Region(text, id, first, last)
+
+
+def _coordinate(text: str | None) -> int | None:
+    if text is None:
+        return None
+    for suffix, power in (("k", "e3"), ("m", "e6"), ("g", "e9")):
+        text = text.lower().replace(suffix, power)
+    value = Decimal(text.replace(",", ""))
+    if value != int(value):
+        raise UsageError(f"--region needs whole positions, not {text}")
+    return int(value)
+
+
+class Selection:
+    """The regions asked for, met as the records go by. With none, every record is whole."""
+
+    def __init__(self, texts: Sequence[str], reporter: Reporter) -> None:
+        texts = [texts] if isinstance(texts, str) else texts or ()
+        self._regions = list(dict.fromkeys(map(parse_region, texts)))
+        self._by_id: dict[str, list[Region]] = {}
+        for region in self._regions:
+            for id in {region.id, region.text}:
+                self._by_id.setdefault(id, []).append(region)
+        self._found: dict[Region, str] = {}
+        self._reporter = reporter
+
+    def wants(self, id: str) -> bool:
+        return not self._regions or id in self._by_id
+
+    def cut(self, record: Record) -> Iterator[Record]:
+        """The regions of `record`, in the order given."""
+        if not self._regions:
+            yield record
+        for region in self._by_id.get(record.id, ()):
+            name = f"--region {quoted(region.text)}"
+            if self._found.setdefault(region, record.id) != record.id:
+                raise DataError(f"{name} fits two records; put the id in braces: {{ID}}:FROM-TO")
+            first, last = region.within(record.id, record.start, record.end) or (1, 0)
+            if (first, last) == (record.start, record.end) and (region.last or 0) <= last:
+                yield record
+                continue
+            if first > last:
+                raise DataError(f"{name} lies outside the record, which ends at {record.end:,}")
+            if region.last and region.last > last:
+                self._reporter.warn(f"{name} is cut at the record's end, {record.end:,}")
+            part = slice(first - record.start, last - record.start + 1)
+            labels = None if record.labels is None else record.labels[part]
+            yield replace(record, values=record.values[part].copy(), start=first, labels=labels)
+
+    def check_found(self, ids: Sequence[str]) -> None:
+        """Refuse a region that named none of `ids`."""
+        for region in self._regions:
+            if region not in self._found:
+                raise no_such_record(region, ids)
+
+
+def no_such_record(region: Region, ids: Sequence[str]) -> DataError:
+    """The complaint about a region that names none of `ids`."""
+    return DataError(
+        f"--region {quoted(region.text)} names no record; write ID or ID:FROM-TO, "
+        f"where the ids are {listed(ids)}"
+    )

@@ -1,0 +1,224 @@
+"""A table's chosen column, as a record."""
+
+from array import array
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from bctseg.readers.layout import Layout, find_column, find_layout, is_measure, value_column
+from bctseg.readers.numbers import NO_NUMBER, Column
+from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.readers.rows import (
+    SPACES,
+    Row,
+    declared_separator,
+    find_separator,
+    is_comment,
+    split_line,
+    split_rows,
+)
+from bctseg.readers.values import column_record
+from bctseg.records import Record
+
+_SAMPLE = 1000
+_LONG_ROW = 8
+_SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
+
+
+def table_record(lines: list[str], origin: Origin) -> Record:
+    """Read a table in any of its usual shapes."""
+    if separator := declared_separator(lines[0]):
+        lines = ["", *lines[1:]]
+    separator = separator or find_separator(lines, origin)
+    rows, sample = _upright(lambda: split_rows(lines, separator, origin), origin)
+    layout = find_layout(sample, _comment_above(lines, sample[0][0], separator), origin)
+    if not layout.body:
+        raise origin.error("the table has a header and no rows", layout.header_line)
+    if layout.titles:
+        tell = origin.warn if layout.width == 1 else origin.note
+        line, cells = layout.titles[0]
+        more = f" and {len(layout.titles) - 1} more" if len(layout.titles) > 1 else ""
+        tell(f"skipped {quoted(' '.join(cells).strip())}{more} above the data", line)
+    label = None
+    if origin.options.label_column is not None:
+        label = find_column(origin.options.label_column, "--label-column", layout, origin)
+    index = value_column(layout, label, origin)
+    column, labels = _collect(_body(rows(), layout, separator, origin), index, label, separator)
+    _check_comments(lines, column, origin)
+    if layout.names and layout.names[index]:
+        _check_header(layout, index, column, origin)
+    return column_record(origin.default_id, column, origin, labels)
+
+
+def _filled(rows: Iterator[Row]) -> list[Row]:
+    return list(islice((row for row in rows if any(row[1])), _SAMPLE))
+
+
+def _upright(
+    rows: Callable[[], Iterator[Row]], origin: Origin
+) -> tuple[Callable[[], Iterator[Row]], list[Row]]:
+    """The rows and a sample of them, with a series that runs along rows turned into a column."""
+    sample = _filled(rows())
+    if not sample:
+        raise origin.error("there are no records")
+    widest = max(len(cells) for _, cells in sample)
+    start = next(n for n, (_, cells) in enumerate(sample) if 2 * len(cells) > widest)
+    wide = sample[start:]
+    line, first = wide[0]
+    options = origin.options
+    asked = options.column is not None or options.label_column is not None
+    if len(wide) == 1 and widest > 1 and (start == 0 or widest >= _LONG_ROW):
+        if asked and options.column in first and not any(map(is_measure, first)):
+            return rows, sample
+        turned = [(line, [cell]) for cell in (first if first[-1] else first[:-1])]
+    elif widest < _LONG_ROW or start > 5:
+        return rows, sample
+    elif len(wide) <= 5 and _named_rows(wide, origin):
+        across = zip(*(cells for _, cells in wide), strict=True)
+        turned = [(wide[-1][0], list(cells)) for cells in across]
+    elif not asked and _wrapped(wide, origin):
+        origin.warn("the rows are read as one series, left to right; for a column, give --column")
+        turned = [
+            (number, [cell])
+            for number, cells in rows()
+            if number >= line
+            for cell in (cells if cells and cells[-1] else cells[:-1])
+        ]
+    else:
+        return rows, sample
+    for number, cells in sample[:start]:
+        origin.note(f"skipped {quoted(' '.join(cells))} above the data", number)
+    return (lambda: iter(turned)), _filled(iter(turned)) or sample
+
+
+def _named_rows(rows: list[Row], origin: Origin) -> bool:
+    """A few long rows that each start with their name, or one of labels over one of values."""
+    if len({len(cells) for _, cells in rows}) > 1:
+        return False
+    top = rows[0][1]
+    if origin.options.column in top[1:]:
+        return False
+    named = all(not is_measure(cells[0]) and cells[0] not in cells[1:] for _, cells in rows)
+    counted = len(rows) == 2 and len(set(top)) == len(top) and all(map(str.isdigit, top[1:]))
+    return (named and (len(rows) == 2 or all(map(is_measure, top[1:])))) or counted
+
+
+def _wrapped(rows: list[Row], origin: Origin) -> bool:
+    """One series broken into lines: no header, and symbols throughout or a short last line."""
+    first, last = rows[0][1], rows[-1][1]
+    if origin.wants_numbers:
+        return len(last) < len(first) and all(map(is_measure, filter(None, first)))
+    distinct = {cell for _, cells in rows for cell in cells}
+    return len(set(first)) < len(first) and len(distinct) <= 64
+
+
+def _comment_above(lines: list[str], line: int, separator: str | None) -> Row | None:
+    if line < 2 or not is_comment(lines[line - 2]):
+        return None
+    return line - 1, split_line(lines[line - 2].lstrip("# "), separator)
+
+
+def _body(rows: Iterator[Row], layout: Layout, sep: str | None, origin: Origin) -> Iterator[Row]:
+    """The rows of data, each of the table's width."""
+    width = layout.width
+    above = len(layout.titles) + (layout.names is not None and not layout.commented)
+    while above:
+        above -= any(next(rows)[1])
+    if sum(bool(layout.column(n) or (layout.names and layout.names[n])) for n in range(width)) <= 1:
+        rows = _with_gaps(rows, layout, origin)
+    else:
+        rows = _without_footer((row for row in rows if any(row[1])), layout, origin)
+    for line, cells in rows:
+        if len(cells) != width:
+            if any(cells[width:]) or (sep == SPACES and any(cells)):
+                raise origin.error(
+                    f"{len(cells)} cells where the table has {width}: {listed(cells)}; "
+                    "quote cells that hold the separator, and write NA for a missing one",
+                    line,
+                )
+            cells = cells + [""] * (width - len(cells))
+        yield line, cells
+
+
+def _with_gaps(rows: Iterator[Row], layout: Layout, origin: Origin) -> Iterator[Row]:
+    """In a lone column a blank line is an empty cell, unless lines are double-spaced."""
+    lines = [line for line, _ in layout.body]
+    spaced = len(lines) > 2 and lines == list(range(lines[0], lines[-1] + 1, 2))
+    blanks: list[Row] = []
+    started, first_gap, gaps = layout.names is not None and not layout.commented, None, 0
+    for row in rows:
+        if not row[1] or (len(row[1]) > 1 and not any(row[1])):
+            blanks.append(row)
+            continue
+        if blanks:
+            blanks = (blanks[1::2] if spaced else blanks) if started else []
+            gaps += len(blanks)
+            first_gap = first_gap or (blanks[0][0] if blanks else None)
+            yield from blanks
+            blanks = []
+        started = True
+        yield row
+    if gaps:
+        origin.warn(
+            f"blank lines in a lone column count as missing values ({gaps:,} here); "
+            "delete them if they hold no position",
+            first_gap,
+        )
+
+
+def _without_footer(rows: Iterator[Row], layout: Layout, origin: Origin) -> Iterator[Row]:
+    """Drop totals and remarks under the data. A remark amid the data is refused."""
+    firsts = layout.column(0)
+    measured = sum(map(is_measure, firsts)) > 0.7 * len(firsts)
+    held: list[Row] = []
+    for row in rows:
+        cells = row[1]
+        first = cells[0]
+        odd = not first[:1].isdigit() and first.lower() not in NO_NUMBER and not is_measure(first)
+        if odd and (measured or len(cells) == 1 or first.lower().rstrip(":") in _SUMMARIES):
+            held.append(row)
+            continue
+        for line, remark in held:
+            if not any(remark[1:]) and (measured or " " in remark[0]):
+                raise origin.error(f"{quoted(remark[0])} is not a row of the table", line)
+            yield line, remark
+        held = []
+        yield row
+    for line, cells in held:
+        summary = cells[0].lower().rstrip(":") in _SUMMARIES
+        if summary or not any(cells[1:]) or len(cells) != layout.width:
+            origin.warn(f"skipped {quoted(' '.join(cells).strip())} under the data", line)
+        else:
+            yield line, cells
+
+
+def _collect(
+    rows: Iterator[Row], index: int, label: int | None, separator: str | None
+) -> tuple[Column, list[str] | None]:
+    cells, labels, lines = [], [], array("q")
+    for line, row in rows:
+        cells.append(row[index])
+        lines.append(line)
+        if label is not None:
+            labels.append(row[label])
+    return Column(cells, lines, separator), None if label is None else labels
+
+
+def _check_comments(lines: list[str], column: Column, origin: Origin) -> None:
+    """A symbol or a label that starts with # would vanish as a comment, so say so."""
+    first = column.lines[0] if column.lines else 0
+    inner = [n for n, line in enumerate(lines, 1) if line[:1] == "#" and n > first]
+    inner = [n for n in inner if is_comment(lines[n - 1]) and not lines[n - 1].startswith("# ")]
+    if inner:
+        origin.warn(f"lines that start with # are skipped ({len(inner):,}); quote data", inner[0])
+
+
+def _check_header(layout: Layout, index: int, column: Column, origin: Origin) -> None:
+    name = (layout.names or [])[index]
+    if layout.guessed:
+        origin.warn(
+            f"{quoted(name)} is taken as a header; confirm that with --column, "
+            "or list it in --alphabet if it is a symbol",
+            layout.header_line,
+        )
+    if not is_measure(name) and 0 < column.cells.count(name) <= len(column.cells) // 20 + 1:
+        raise column.error(column.cells.index(name), "repeats the header; remove it", origin)

@@ -1,0 +1,151 @@
+"""Cells, characters or numbers, as a record of what the model wants."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bctseg.arrays import Floats
+from bctseg.readers.alphabets import DNA, LARGE_ALPHABET, Alphabet, looks_like_dna
+from bctseg.readers.numbers import (
+    NO_NUMBER,
+    NO_VALUE,
+    Column,
+    bin_numbers,
+    is_number,
+    parse_numbers,
+)
+from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.records import MISSING, Record
+from bctseg.settings import MAX_ALPHABET
+
+_WHOLE = re.compile(r"\+?(-?[0-9]{1,18})(?:[.,]0{1,2}|\.0{4,}|(?<![0-9]{2})\.000)?")
+_USE_NUMBERS = "turn them into symbols with --bins 4, or use a numeric model: --model gaussian"
+
+
+def column_record(
+    id: str, column: Column, origin: Origin, labels: Sequence[str] | None = None
+) -> Record:
+    """Each cell is one position."""
+    if origin.wants_numbers:
+        return number_record(id, parse_numbers(column, origin), origin, labels)
+    symbols, codes = _code_book(Counter(column.cells), origin)
+    values = np.fromiter(map(codes.__getitem__, column.cells), np.uint8, len(column.cells))
+    return Record(id, values, symbols, labels=labels)
+
+
+def character_record(id: str, text: str, origin: Origin) -> Record:
+    """Each character is one position."""
+    if not text.isascii():
+        return column_record(id, Column(list(text)), origin)
+    data = text.encode()
+    counts = {chr(byte): data.count(byte) for byte in range(128) if byte in data}
+    symbols, codes = _code_book(counts, origin)
+    table = bytes(codes.get(chr(byte), MISSING) for byte in range(256))
+    return Record(id, np.frombuffer(data.translate(table), np.uint8).copy(), symbols)
+
+
+def number_record(
+    id: str, values: Floats, origin: Origin, labels: Sequence[str] | None = None
+) -> Record:
+    """Numbers as they are, or in bins."""
+    missing = np.flatnonzero(np.isnan(values))
+    if len(missing):
+        origin.warn(
+            f"{len(missing):,} missing {'value' if len(missing) == 1 else 'values'} "
+            f"(the first at position {missing[0] + 1:,}); positions are kept"
+        )
+    if origin.bins is None:
+        return Record(id, values, None, labels=labels)
+    codes, count = bin_numbers(values, origin.bins, origin)
+    symbols = tuple(map(str, range(count)))
+    if origin.alphabet is None:
+        warn_if_large(count, origin)
+    elif len(symbols := origin.alphabet.symbols) != count:
+        raise origin.error(f"--alphabet names {len(symbols)} symbols, but there are {count} bins")
+    return Record(id, codes, symbols, labels=labels)
+
+
+def warn_if_large(size: int, origin: Origin, advice: str = "") -> None:
+    """Say that a large alphabet needs much data."""
+    if size > LARGE_ALPHABET:
+        origin.warn(f"{size} symbols are a large alphabet, which needs long segments{advice}")
+
+
+def plain_spelling(cell: str) -> str:
+    """1.0 and +1 as 1: a column of whole numbers with a gap is often saved as decimals."""
+    match = _WHOLE.fullmatch(cell)
+    return cell if match is None else "0" if match[1] == "-0" else match[1]
+
+
+def _code_book(counts: Mapping[str, int], origin: Origin) -> tuple[tuple[str, ...], dict[str, int]]:
+    """The alphabet, and the code of each distinct cell."""
+    alphabet = origin.alphabet or _alphabet_seen(counts, origin)
+    codes, strangers = {}, []
+    for cell in counts:
+        code = alphabet.code(cell)
+        if code is None:
+            code = alphabet.code(plain_spelling(cell))
+        if code is None and origin.alphabet and cell.lower() not in NO_VALUE:
+            strangers.append(cell)
+        codes[cell] = MISSING if code is None else code
+    if strangers:
+        if alphabet.name or all(code == MISSING for code in codes.values()):
+            raise origin.error(f"--alphabet does not fit the data, which has {listed(strangers)}")
+        total = sum(counts[cell] for cell in strangers)
+        origin.warn(f"symbols outside --alphabet count as missing ({total:,}): {listed(strangers)}")
+    return alphabet.symbols, codes
+
+
+def _alphabet_seen(counts: Mapping[str, int], origin: Origin) -> Alphabet:
+    seen = {cell: times for cell, times in counts.items() if cell.lower() not in NO_VALUE}
+    if looks_like_dna(seen):
+        return DNA
+    if not seen:
+        raise origin.error("there are no values, or all are missing")
+    some = list(seen)[:1000]
+    numbers = [cell for cell in some if is_number(cell)]
+    words = [cell for cell in some if not is_number(cell) and cell.lower() not in NO_NUMBER]
+    if numbers and len(words) <= len(numbers) // 10 and (not words or max(map(len, some)) > 1):
+        for cell in numbers:
+            if not _WHOLE.fullmatch(cell):
+                raise origin.error(f"values such as {quoted(cell)} are numbers; {_USE_NUMBERS}")
+    if numbers and not words:
+        seen = {cell: times for cell, times in seen.items() if cell.lower() not in NO_NUMBER}
+        blanks = [cell for cell in some if cell not in seen]
+        if blanks:
+            origin.warn(f"among numbers, {listed(blanks)} counts as missing; see --alphabet")
+    elif numbers and sum(seen[cell] for cell in words) <= 0.02 * sum(seen.values()):
+        origin.warn(f"among numbers, {listed(words)} is read as a symbol; see --alphabet")
+    spellings = _group_spellings(seen)
+    _check_variety(spellings, sum(seen.values()), not words, origin)
+    symbols = [plain_spelling(group[0]) for group in spellings]
+    merged = [group for group in spellings if len(set(map(plain_spelling, group))) > 1]
+    if merged:
+        origin.warn(
+            f"{listed(merged[0])} differ only in case and are read as one symbol"
+            + (f", as are {len(merged) - 1} more such sets" if len(merged) > 1 else "")
+            + "; to keep them apart, list them in --alphabet"
+        )
+    return Alphabet(tuple(sorted(symbols, key=str.casefold if words else int)), unknown="")
+
+
+def _group_spellings(seen: Mapping[str, int]) -> list[list[str]]:
+    """The spellings of each symbol, the commonest first."""
+    groups: dict[str, list[str]] = {}
+    for cell in sorted(seen, key=lambda cell: (-seen[cell], cell)):
+        groups.setdefault(plain_spelling(cell).casefold(), []).append(cell)
+    return list(groups.values())
+
+
+def _check_variety(spellings: list[list[str]], total: int, numeric: bool, origin: Origin) -> None:
+    size = len(spellings)
+    examples = [group[0] for group in spellings]
+    seldom_repeat = size >= 10 and size > 0.8 * total and max(map(len, examples)) > 1
+    if size > MAX_ALPHABET or seldom_repeat:
+        limit = "hardly repeat" if size <= MAX_ALPHABET else f"pass the limit of {MAX_ALPHABET}"
+        remedy = _USE_NUMBERS if numeric else "check the file, --column and --alphabet"
+        kind = "numbers" if numeric else "symbols"
+        raise origin.error(f"{size:,} different {kind} ({listed(examples, 3)}) {limit}; {remedy}")
+    warn_if_large(size, origin, f"; if they are quantities, {_USE_NUMBERS}" if numeric else "")
