@@ -69,7 +69,7 @@ def test_one_symbol_has_one_tree_of_each_depth():
 
 
 def test_a_tree_too_large_to_list_is_refused(monkeypatch):
-    monkeypatch.setattr(top, "MAX_COUNTS", 1000)
+    monkeypatch.setattr(top, "MAX_PARAMETERS", 1000)
     values = np.zeros(40, np.uint8)
     with pytest.raises(DataError, match="too many to list"):
         top_trees(values, scored_offsets(values, 20), tree_prior(2, 20, 1e-12))

@@ -14,15 +14,10 @@ import numpy as np
 
 from bctseg.arrays import Codes, Ids, Ints
 from bctseg.errors import DataError
+from bctseg.models.context_tree.chain import MAX_PARAMETERS, Context
 from bctseg.models.context_tree.describe import TIE, maximise, unseen
 from bctseg.models.context_tree.index import index_contexts
 from bctseg.models.context_tree.prior import TreePrior
-
-MAX_COUNTS = 20_000_000
-"""The most leaves × symbols that the trees of one segment may have between them."""
-
-Context = tuple[int, ...]
-"""Symbols, latest first."""
 
 
 class RankedTree(NamedTuple):
@@ -47,7 +42,7 @@ def top_trees(values: Codes, offsets: Ints, prior: TreePrior, top: int = 1) -> l
     contexts = _Contexts(values, offsets, prior)
     waiting: list[tuple[float, int, float, tuple[Context, ...]]] = [(0.0, 0, 0.0, ())]
     trees: list[RankedTree] = []
-    room = MAX_COUNTS // prior.symbols
+    room = MAX_PARAMETERS // prior.symbols
     while waiting and len(trees) < top:
         _, _, shortfall, turned = heapq.heappop(waiting)
         leaves, turns, log_prior = [], [], 0.0
@@ -74,7 +69,7 @@ def top_trees(values: Codes, offsets: Ints, prior: TreePrior, top: int = 1) -> l
 def _check_room(room: int) -> None:
     if room < 0:
         raise DataError(
-            f"the trees have over {MAX_COUNTS:,} parameters, too many to list: "
+            f"the trees have over {MAX_PARAMETERS:,} parameters, too many to list: "
             "lower --top or --depth, or raise --beta"
         )
 

@@ -1,0 +1,156 @@
+"""Sequences with known changes, from a given model or from the prior."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bctseg.arrays import Ints
+from bctseg.errors import DataError, UsageError
+from bctseg.inference.prior import Prior
+from bctseg.models.context_tree.chain import Chain, named_chain
+from bctseg.models.context_tree.draw import draw_chain, draw_symbols
+from bctseg.models.context_tree.prior import tree_prior
+from bctseg.records import Record
+from bctseg.results.types import RecordResult
+from bctseg.settings import MAX_ALPHABET, Settings
+
+MAX_LENGTH = 2**31 - 1
+DEFAULT_CAP = 10
+_ATTEMPTS = 20_000
+_ROUNDING = 0.011
+"""How far a row of probabilities may be from summing to one, so that 0.33 will do for a third."""
+
+
+class PiecewiseChain(NamedTuple):
+    """A chain and a length for each segment."""
+
+    alphabet: tuple[str, ...]
+    chains: list[Chain]
+    lengths: list[int]
+    id: str = "simulated"
+
+
+class Simulation(NamedTuple):
+    """A record, and the 1-based position of the first symbol of each segment but the first."""
+
+    record: Record
+    changes: list[int]
+
+
+def draw_from_model(model: PiecewiseChain, random: np.random.Generator) -> Simulation:
+    """One sequence from the model."""
+    values = draw_symbols(model.chains, model.lengths, random)
+    changes = [1 + passed for passed in accumulate(model.lengths[:-1])]
+    return Simulation(Record(model.id, values, model.alphabet), changes)
+
+
+def draw_from_prior(
+    length: int, alphabet: Sequence[str], settings: Settings, random: np.random.Generator
+) -> Simulation:
+    """Changes, trees, parameters and then symbols, from the prior that `settings` give `fit`.
+
+    The first D symbols are only context. They are uniform, so that they tell nothing of the rest.
+    """
+    depth = settings.context_depth
+    if length <= depth:
+        raise UsageError(f"--length must be over the depth, {depth}")
+    cap = DEFAULT_CAP if settings.max_changes == "auto" else settings.max_changes
+    prior = Prior(length - depth, known=settings.changes, cap=cap, min_length=settings.min_length)
+    changes = _draw_changes(prior, random)
+    trees = tree_prior(len(alphabet), depth, settings.beta)
+    chains = [draw_chain(trees, random) for _ in range(len(changes) + 1)]
+    starts, ends = prior.ranges(changes)
+    past = random.integers(len(alphabet), size=depth, dtype=np.uint8)
+    values = np.concatenate([past, draw_symbols(chains, (ends - starts).tolist(), random, past)])
+    return Simulation(Record("simulated", values, tuple(alphabet)), (changes + depth + 1).tolist())
+
+
+def _draw_changes(prior: Prior, random: np.random.Generator) -> Ints:
+    """The even order statistics of 2ℓ + 1 inner positions, drawn afresh if a segment is short."""
+    if prior.known is not None and prior.known > prior.room:
+        raise UsageError(f"only {prior.room:,} changes fit in this --length, not {prior.known:,}")
+    for _ in range(_ATTEMPTS):
+        number = int(random.integers(prior.most + 1)) if prior.known is None else prior.known
+        if not number:
+            return np.empty(0, np.int64)
+        changes = 1 + np.sort(random.choice(prior.size - 2, 2 * number + 1, replace=False))[1::2]
+        if prior.log_places(changes) > -math.inf:
+            return changes
+    raise UsageError("the prior almost never leaves segments this long: lower --min-length")
+
+
+def model_from_result(record: RecordResult) -> PiecewiseChain:
+    """The best tree of each segment, or of its class, with the posterior mean of its parameters."""
+    alphabet = tuple(record.alphabet or ())
+    of_class = {group.number: group.trees for group in record.classes or ()}
+    made: dict[int, Chain] = {}
+    chains = []
+    for segment in record.segments:
+        trees = segment.trees or of_class.get(int(segment.description.get("class") or 0))
+        if not trees:
+            raise DataError(f"{record.id} has no trees: give it to map-trees --result first")
+        if id(trees) not in made:
+            leaves = {leaf.context: leaf.probabilities for leaf in trees[0].contexts}
+            made[id(trees)] = _checked_chain(leaves, alphabet, record.id)
+        chains.append(made[id(trees)])
+    lengths = [segment.length for segment in record.segments]
+    return _checked_model(PiecewiseChain(alphabet, chains, lengths, record.id))
+
+
+def model_from_document(document: dict[str, Any]) -> PiecewiseChain:
+    """The model in a parsed model file."""
+    _check_keys(document, ("alphabet", "segments"), "the model")
+    alphabet, segments = document["alphabet"], document["segments"]
+    if isinstance(alphabet, str):
+        alphabet = alphabet.split(",") if "," in alphabet else list(alphabet)
+    if not _is_list(alphabet, str) or not 2 <= len(set(alphabet)) == len(alphabet) <= MAX_ALPHABET:
+        raise DataError(f'alphabet must be 2 to {MAX_ALPHABET} different symbols, as in "ACGT"')
+    if not all(symbol.isprintable() and symbol.split() == [symbol] for symbol in alphabet):
+        raise DataError("a symbol of the alphabet is empty, or holds a space or control character")
+    if not _is_list(segments, dict):
+        raise DataError("segments must be a list of tables, each under [[segments]]")
+    chains, lengths = [], []
+    for number, segment in enumerate(segments, 1):
+        where = f"segment {number}"
+        _check_keys(segment, ("length", "contexts"), where)
+        if type(segment["length"]) is not int or segment["length"] < 1:
+            raise DataError(f"{where}: length must be a whole number from 1 up")
+        lengths.append(segment["length"])
+        chains.append(_checked_chain(segment["contexts"], alphabet, where))
+    return _checked_model(PiecewiseChain(tuple(alphabet), chains, lengths))
+
+
+def _checked_model(model: PiecewiseChain) -> PiecewiseChain:
+    if not model.lengths or min(model.lengths) < 1 or sum(model.lengths) > MAX_LENGTH:
+        raise DataError(f"{model.id}: the segments must hold 1 to {MAX_LENGTH:,} symbols in all")
+    return model
+
+
+def _checked_chain(leaves: Any, alphabet: Sequence[str], where: str) -> Chain:
+    if not isinstance(leaves, dict):
+        raise DataError(f'{where}: contexts must be a table, as in {{"" = [0.5, 0.5]}}')
+    for name, row in leaves.items():
+        if not _is_list(row, int | float) or len(row) != len(alphabet):
+            raise DataError(f"{where}: context {name!r} needs {len(alphabet)} probabilities")
+        if not (all(0 <= value <= 1 for value in row) and abs(sum(row) - 1) <= _ROUNDING):
+            raise DataError(f"{where}: the probabilities of {name!r} must be 0 to 1 and sum to 1")
+    try:
+        return named_chain(leaves, alphabet)
+    except DataError as error:
+        raise DataError(f"{where}: {error}") from None
+
+
+def _check_keys(table: dict[str, Any], keys: tuple[str, ...], where: str) -> None:
+    for key in table:
+        if key not in keys:
+            raise DataError(f"{where} has the unknown key {key!r}: it takes {' and '.join(keys)}")
+    for key in keys:
+        if key not in table:
+            raise DataError(f"{where} has no {key!r}")
+
+
+def _is_list(value: Any, kind: Any) -> bool:
+    return isinstance(value, list) and bool(value) and all(isinstance(v, kind) for v in value)
