@@ -1,0 +1,48 @@
+"""`bctseg export`."""
+
+from typing import Any
+
+import click
+
+from bctseg.cli.help import subcommand
+from bctseg.cli.inputs import checked_sources, load_result
+from bctseg.cli.options import PATH, options, table_option
+from bctseg.cli.output import open_output
+from bctseg.cli.writing import layout_from, write_result
+from bctseg.results.choices import TABLES
+
+_EXAMPLES = """
+bctseg export genome.json --table segments
+bctseg export genome.json --bin-width 100 -o changes.bedgraph
+bctseg export chr1.json chr2.json -o genome.json
+"""
+
+
+@subcommand("export", _EXAMPLES)
+@click.argument("results", metavar="[RESULT]...", nargs=-1, type=PATH)
+@options("output", "format")
+@table_option(TABLES, "that of the command that made the result")
+@options("bin_width", "quiet")
+def command(**values: Any) -> None:
+    """Write any table from saved JSON results, with no recomputing.
+
+    Several results are merged in order, if the same command and options made them. With - or no
+    RESULT, standard input is read.
+    """
+    layout = layout_from(values)
+    sources = checked_sources(values["results"], "RESULT")
+    with open_output(values["output"], sources) as output:
+        result = load_result(*sources)
+        labelled = any(
+            record.labels or any(change.label is not None for change in record.changes)
+            for record in result.records
+        )
+        write_result(
+            output,
+            layout,
+            result.command,
+            result.parameters,
+            result.records,
+            labelled=labelled,
+            bctseg=result.bctseg,
+        )

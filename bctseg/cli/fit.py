@@ -1,0 +1,40 @@
+"""`bctseg fit`."""
+
+from typing import Any
+
+import click
+
+from bctseg.cli import segmenting
+from bctseg.cli.help import subcommand
+from bctseg.cli.options import (
+    CLASSES,
+    MODEL,
+    NUMERIC,
+    PATH,
+    READING,
+    SAMPLING,
+    options,
+    table_option,
+)
+from bctseg.results.choices import POSTERIOR_TABLES
+
+_EXAMPLES = """
+bctseg fit lambda.fa
+bctseg fit genome.fa.gz --classes 3 -j 2 -o classes.bed
+bctseg fit years.csv --column event --label-column year -D 5
+bctseg fit coverage.tsv --column depth --model gaussian -o coverage.json
+"""
+
+
+@subcommand("fit", _EXAMPLES)
+@click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
+@options(*READING, *MODEL, *CLASSES, *NUMERIC, *SAMPLING, "output", "format")
+@table_option(POSTERIOR_TABLES, "changes, or segments for BED")
+@options("bin_width", "threads", "quiet")
+def command(**values: Any) -> None:
+    """Find the number and places of changes, by MCMC.
+
+    INPUT is FASTA, GenBank, EMBL, a table or plain text, compressed or not. With - or no INPUT,
+    standard input is read. Chains run until they have converged, or a warning says otherwise.
+    """
+    segmenting.run("fit", values)

@@ -1,0 +1,65 @@
+"""Commands whose help has sections and examples."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from bctseg.cli.terminal import terminal
+
+CONTEXT_SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Option(click.Option):
+    """An option that help lists under a heading."""
+
+    def __init__(self, *args: Any, section: str = "Options", **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.section = section
+
+
+def _turn_on_debug(ctx: click.Context, parameter: click.Parameter, given: bool) -> None:
+    terminal.debug |= given
+
+
+DEBUG = Option(
+    ["--debug"],
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_turn_on_debug,
+    help="Show a traceback with an error.",
+)
+
+
+class _Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (row := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "section", "Options"), []).append(row)
+        for title, rows in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(rows, col_max=24)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        write_examples(formatter, self.epilog or "")
+
+
+def subcommand(name: str, examples: str) -> Callable[[Callable[..., Any]], click.Command]:
+    """Make a function a subcommand, with `--debug` and with one example to a line."""
+
+    def decorate(function: Callable[..., Any]) -> click.Command:
+        made = click.command(name, cls=_Command, epilog=examples)(function)
+        made.params.append(DEBUG)
+        return made
+
+    return decorate
+
+
+def write_examples(formatter: click.HelpFormatter, examples: str) -> None:
+    """Examples are never wrapped, so that they can be pasted."""
+    with formatter.section("Examples"):
+        for line in examples.strip().splitlines():
+            formatter.write(f"  {line.strip()}\n")

@@ -1,0 +1,37 @@
+"""What `fit` and `exact` share, which is all but their options."""
+
+from typing import Any
+
+from bctseg.cli.inputs import checked_sources
+from bctseg.cli.options import read_options_from, settings_from
+from bctseg.cli.output import open_output
+from bctseg.cli.reporting import reporting
+from bctseg.cli.writing import layout_from, saved_parameters, write_result
+from bctseg.runtime import Runtime
+
+
+def run(command: str, values: dict[str, Any]) -> None:
+    """Check all that is cheap to check, then read, analyse and write one record after another."""
+    settings = settings_from(values)
+    if command == "exact":
+        settings.check_exact()
+    reading = read_options_from(values, settings.numeric)
+    parameters = saved_parameters(command, settings, reading)
+    layout = layout_from(values)
+    layout.table_for(command, parameters)
+    sources = checked_sources(values["inputs"])
+
+    with open_output(values["output"], sources) as output, reporting(values["quiet"]) as reporter:
+        from bctseg.readers import read_all
+
+        records = read_all(sources, reading, reporter)
+
+        from bctseg.analysis.segmentation import segment_records
+        from bctseg.cli.summary import Summary
+
+        summary = Summary(command, parameters, reporter.progress)
+        results = segment_records(records, settings, command, Runtime(values["threads"], reporter))
+        labelled = reading.label_column is not None
+        write_result(output, layout, command, parameters, summary.watch(results), labelled=labelled)
+    if not reporter.quiet:
+        summary.show()

@@ -1,0 +1,49 @@
+"""BED and bedGraph: 0-based, half-open, sorted within a record, and without a header."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bctseg.results.text import printable
+from bctseg.results.tracks import change_probabilities, column_lines
+from bctseg.results.types import RecordResult
+
+# The first and last position, 1-based and inclusive, and the cells that follow them.
+_Feature = tuple[int, int, str]
+
+
+def bed_lines(record: RecordResult, table: str, bin_width: int) -> Iterator[str]:
+    """One record's rows. Its id gets no apostrophe, since it must match the sequence file."""
+    name = printable(record.id)
+    if table == "locations":
+        first, last, probabilities = change_probabilities(record, bin_width)
+        yield from column_lines(name, "%d\t%d\t%.6g", [first - 1, last, probabilities])
+    elif table == "series":
+        if record.series is not None:
+            known = np.isfinite(record.series.mean)
+            positions, means = record.series.position[known], record.series.mean[known]
+            yield from column_lines(name, "%d\t%d\t%.12g", [positions - 1, positions, means])
+    elif record.length:
+        features = _segments(record) if table == "segments" else _changes(record)
+        for start, end, cells in sorted(_cut_at_origin(features, record)):
+            yield f"{name}\t{start - 1}\t{end}\t{cells}\n"
+
+
+def _segments(record: RecordResult) -> Iterator[_Feature]:
+    for count, segment in enumerate(record.segments, 1):
+        group = segment.description.get("class")
+        yield segment.start, segment.end, f"segment_{count}" if group is None else str(group)
+
+
+def _changes(record: RecordResult) -> Iterator[_Feature]:
+    for count, change in enumerate(record.changes, 1):
+        yield change.lower, change.upper, f"change_{count}\t{round(1000 * change.probability)}"
+
+
+def _cut_at_origin(features: Iterator[_Feature], record: RecordResult) -> Iterator[_Feature]:
+    for start, end, cells in features:
+        if start <= end:
+            yield start, end, cells
+        else:
+            yield start, record.start + record.length - 1, cells
+            yield record.start, end, cells

@@ -1,0 +1,64 @@
+"""Which tables there are, and which of them a format or a kind of result can give.
+
+Nothing heavy is imported here, so a wrong choice is refused before any work.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from bctseg.errors import UsageError
+
+FORMATS = ("tsv", "json", "bed")
+POSTERIOR_TABLES = (
+    "changes",
+    "segments",
+    "number",
+    "locations",
+    "classes",
+    "class-number",
+    "series",
+)
+TREE_TABLES = ("leaves", "trees", "stationary")
+TABLES = POSTERIOR_TABLES + TREE_TABLES
+BED_TABLES = ("segments", "changes", "locations", "series")
+_TABLES_OF_MAP_TREES = (*TREE_TABLES, "segments", "classes")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to write a result. Without a `table`, the format and the command choose it."""
+
+    format: str = "tsv"
+    table: str | None = None
+    bin_width: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.format == "json" and (self.table or self.bin_width):
+            option = "--table" if self.table else "--bin-width"
+            raise UsageError(f"JSON holds every table in full, so {option} needs TSV or BED")
+        if self.format == "bed" and self.table not in (None, *BED_TABLES):
+            raise UsageError(f"--table {self.table} has no BED form; use --format tsv")
+        if self.bin_width is not None and self.table not in (None, "locations"):
+            raise UsageError("--bin-width needs --table locations")
+
+    def table_for(self, command: str, parameters: dict[str, Any]) -> str:
+        """The table to write, if a result of this kind has it."""
+        table = self.table or self._default(command)
+        if command == "map-trees":
+            if table not in _TABLES_OF_MAP_TREES:
+                tables = ", ".join(_TABLES_OF_MAP_TREES)
+                raise UsageError(f"map-trees has no table of {table}; it has {tables}")
+        elif table in TREE_TABLES:
+            raise UsageError(f"--table {table} needs a result of map-trees, not of {command}")
+        elif table in ("classes", "class-number") and parameters.get("classes") is None:
+            raise UsageError(f"--table {table} needs a fit with --classes")
+        elif table == "series" and parameters.get("model", "context-tree") == "context-tree":
+            raise UsageError("--table series needs a numeric --model")
+        return table
+
+    def _default(self, command: str) -> str:
+        if self.bin_width is not None:
+            return "locations"
+        if self.format == "bed":
+            return "segments"
+        return "trees" if command == "map-trees" else "changes"

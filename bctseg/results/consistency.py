@@ -1,0 +1,81 @@
+"""What tables and figures rely on in a loaded record, beyond the types of its fields."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from bctseg.results.types import RecordResult, Tree
+
+_ROUNDING = 1e-6
+
+
+def faults(record: RecordResult) -> Iterator[str]:
+    """The ways in which a record contradicts itself."""
+    if record.start < 1 or not 0 <= record.scored <= record.length:
+        yield "its start, length and scored count disagree"
+    yield from _position_faults(record)
+    yield from _probability_faults(record)
+    yield from _alphabet_faults(record)
+
+
+def _position_faults(record: RecordResult) -> Iterator[str]:
+    def inside(positions: Any) -> bool:
+        offsets = np.asarray(positions, dtype=np.int64) - record.start
+        return offsets.ndim == 1 and bool(((offsets >= 0) & (offsets < record.length)).all())
+
+    if not inside([p for c in record.changes for p in (c.position, c.lower, c.upper)]):
+        yield "a change lies outside it"
+    if not inside([p for s in record.segments if record.length for p in (s.start, s.end)]):
+        yield "a segment lies outside it"
+    for name in ("locations", "series", "labels"):
+        if (columns := getattr(record, name)) is not None:
+            if len({np.shape(column) for column in vars(columns).values()}) > 1:
+                yield f"the lists of its {name} differ in length"
+            if not inside(columns.position):
+                yield f"a position of its {name} lies outside it"
+            if (np.diff(columns.position) <= 0).any():
+                yield f"the positions of its {name} are out of order"
+
+
+def _probability_faults(record: RecordResult) -> Iterator[str]:
+    groups: dict[str, Any] = {
+        "number": record.number or [],
+        "class_number": record.class_number or [],
+        "changes": [change.probability for change in record.changes],
+        "locations": record.locations.probability if record.locations else [],
+        "classes": [group.share for group in record.classes or []],
+    }
+    for name, values in groups.items():
+        values = np.asarray(values, dtype=np.float64)
+        if not ((values >= -_ROUNDING) & (values <= 1 + _ROUNDING)).all():
+            yield f"a probability of its {name} is not between 0 and 1"
+    if record.number == []:
+        yield "its number is empty"
+
+
+def _alphabet_faults(record: RecordResult) -> Iterator[str]:
+    size = len(record.alphabet or [])
+    if any(len(row) != size for row in _rows_by_symbol(record)):
+        yield "a list of frequencies or counts does not match its alphabet"
+    if (composition := record.composition) is not None:
+        shape = composition.frequencies.shape
+        if composition.width < 1 or (shape[0] and shape[1:] != (size,)):
+            yield "its composition does not match its alphabet"
+
+
+def _rows_by_symbol(record: RecordResult) -> Iterator[Sequence[float]]:
+    parts: list[Any] = [*record.segments, *(record.classes or [])]
+    for part in parts:
+        if part.frequencies is not None:
+            yield part.frequencies
+        yield from _tree_rows(part.trees or [])
+
+
+def _tree_rows(trees: Iterable[Tree]) -> Iterator[Sequence[float]]:
+    for tree in trees:
+        if tree.stationary is not None:
+            yield tree.stationary
+        for leaf in tree.contexts:
+            yield leaf.counts
+            yield leaf.probabilities

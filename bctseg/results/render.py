@@ -1,0 +1,99 @@
+"""A stream of records as the text of any format."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from bctseg.results import json_writer
+from bctseg.results.bed import bed_lines
+from bctseg.results.choices import TREE_TABLES, Layout
+from bctseg.results.tables import ROW_TABLES, Row
+from bctseg.results.text import header_line, row_line
+from bctseg.results.tracks import TRACK_COLUMNS, track_lines
+from bctseg.results.types import RecordResult
+from bctseg.version import __version__
+
+
+@dataclass(frozen=True)
+class ResultStream:
+    """A `Result` whose records may be still to come. `labelled` promises a column of labels."""
+
+    command: str
+    parameters: dict[str, Any]
+    records: Iterable[RecordResult]
+    labelled: bool = False
+    bctseg: str = __version__
+
+
+def render(result: ResultStream, layout: Layout) -> Iterator[str]:
+    """Text, as soon as each record is there. An empty piece marks the end of a record.
+
+    Nothing comes before the first record does, so bad input leaves no header behind.
+    """
+    if layout.format == "json":
+        return _json(result)
+    table = layout.table_for(result.command, result.parameters)
+    if layout.format == "bed" or table in TRACK_COLUMNS:
+        return _by_record(result, layout, table)
+    return _rows(result, table)
+
+
+def _json(result: ResultStream) -> Iterator[str]:
+    opening = json_writer.opening(result.command, result.parameters, result.bctseg)
+    for record in result.records:
+        yield opening
+        yield from json_writer.record_pieces(record, first=bool(opening))
+        yield ""
+        opening = ""
+    yield opening + json_writer.CLOSING
+
+
+def _by_record(result: ResultStream, layout: Layout, table: str) -> Iterator[str]:
+    lines = bed_lines if layout.format == "bed" else track_lines
+    header = "" if layout.format == "bed" else header_line(["record", *TRACK_COLUMNS[table]])
+    for record in result.records:
+        if header:
+            yield header
+            header = ""
+        yield from lines(record, table, layout.bin_width or 1)
+        yield ""
+    yield header
+
+
+def _rows(result: ResultStream, name: str) -> Iterator[str]:
+    """Rows wait for a record that shows every column, so that the one header suits them all."""
+    table = ROW_TABLES[name]
+    columns = dict.fromkeys(["record", *table.columns])
+    records = iter(result.records)
+    waiting: list[Row] = []
+    if name == "changes" and result.labelled:
+        columns["label"] = None
+    for record in records:
+        if name == "changes" and record.labels is not None:
+            columns["label"] = None
+        rows = [{"record": record.id} | row for row in table.rows(record)]
+        for row in rows:
+            columns |= dict.fromkeys(row)
+        waiting += rows
+        if _shows_every_column(record, rows, name, result):
+            break
+    yield header_line(columns)
+    yield from (row_line(map(row.get, columns)) for row in waiting)
+    yield ""
+    for record in records:
+        for row in table.rows(record):
+            yield row_line(map((row | {"record": record.id}).get, columns))
+        yield ""
+
+
+def _shows_every_column(
+    record: RecordResult, rows: list[Row], table: str, result: ResultStream
+) -> bool:
+    if table in TREE_TABLES:
+        return bool(rows)
+    if table not in ("segments", "classes"):
+        return True
+    if not rows or not record.scored:
+        return False
+    # Only DNA has a `gc`, and DNA may follow a protein unless the alphabet was given.
+    return "gc" in rows[0] or record.alphabet is None or bool(result.parameters.get("alphabet"))

@@ -1,0 +1,94 @@
+"""The tables with a row for each change, segment, class, tree or leaf."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from bctseg.results.types import RecordResult, Tree
+
+Row = dict[str, Any]
+
+ROOT = "(root)"
+"""The empty context, which would vanish as a cell."""
+
+_TREE_FIELDS = (
+    *("depth", "leaves", "posterior", "log_posterior", "prior", "log_prior", "odds"),
+    *("max_log_likelihood", "aic", "bic"),
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """`columns` follow `record` in every such table. Rows may bring more, which go after them."""
+
+    columns: tuple[str, ...]
+    rows: Callable[[RecordResult], Iterator[Row]]
+
+
+def _changes(record: RecordResult) -> Iterator[Row]:
+    for change in record.changes:
+        yield {name: value for name, value in vars(change).items() if value is not None}
+
+
+def _segments(record: RecordResult) -> Iterator[Row]:
+    for segment in record.segments if record.length else []:
+        length = (segment.end - segment.start) % record.length + 1  # It may span a circle's origin.
+        yield {"start": segment.start, "end": segment.end, "length": length, **segment.description}
+
+
+def _number(record: RecordResult) -> Iterator[Row]:
+    for count, probability in enumerate(record.number or []):
+        yield {"changes": count, "probability": probability}
+
+
+def _classes(record: RecordResult) -> Iterator[Row]:
+    for group in record.classes or []:
+        row = {"class": group.number, "share": group.share, "segments": group.segments}
+        yield {**row, **group.description}
+
+
+def _class_number(record: RecordResult) -> Iterator[Row]:
+    for count, probability in enumerate(record.class_number or []):
+        if count:
+            yield {"classes": count, "probability": probability}
+
+
+def _ranked_trees(record: RecordResult) -> Iterator[tuple[Row, Tree]]:
+    """Each tree, with the cells that say whose it is."""
+    for segment in record.segments:
+        for rank, tree in enumerate(segment.trees or [], 1):
+            yield {"start": segment.start, "end": segment.end, "rank": rank}, tree
+    for group in record.classes or []:
+        for rank, tree in enumerate(group.trees or [], 1):
+            yield {"class": group.number, "rank": rank}, tree
+
+
+def _trees(record: RecordResult) -> Iterator[Row]:
+    for owner, tree in _ranked_trees(record):
+        yield owner | {name: getattr(tree, name) for name in _TREE_FIELDS}
+
+
+def _leaves(record: RecordResult) -> Iterator[Row]:
+    for owner, tree in _ranked_trees(record):
+        for leaf in tree.contexts:
+            yield owner | vars(leaf) | {"context": leaf.context or ROOT}
+
+
+def _stationary(record: RecordResult) -> Iterator[Row]:
+    for owner, tree in _ranked_trees(record):
+        for place, symbol in enumerate(record.alphabet or []):
+            frequency = tree.stationary[place] if tree.stationary else None
+            yield owner | {"symbol": symbol, "frequency": frequency}
+
+
+_OWNER = ("start", "end", "rank")
+ROW_TABLES = {
+    "changes": Table(("position", "lower", "upper", "probability"), _changes),
+    "segments": Table(("start", "end", "length"), _segments),
+    "number": Table(("changes", "probability"), _number),
+    "classes": Table(("class", "share", "segments"), _classes),
+    "class-number": Table(("classes", "probability"), _class_number),
+    "trees": Table((*_OWNER, *_TREE_FIELDS), _trees),
+    "leaves": Table((*_OWNER, "context", "counts", "probabilities"), _leaves),
+    "stationary": Table((*_OWNER, "symbol", "frequency"), _stationary),
+}
