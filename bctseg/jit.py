@@ -43,6 +43,14 @@ def summing_kernel(function: Function) -> Function:
     return _compiled(function, {"contract", "reassoc", "nsz"})
 
 
+def lean_kernel(function: Function) -> Function:
+    """A `summing_kernel` that never meets NaN and allocates nothing.
+
+    Its maxima vectorise too, and its slices cost no reference counting.
+    """
+    return _compiled(function, {"contract", "reassoc", "nsz", "nnan"}, _nrt=False)
+
+
 def inlined(function: Function) -> Function:
     """A small helper that is compiled into the kernels that call it, and never run alone."""
     return cast(Function, _dispatcher(function, {"contract"}, forceinline=True))
@@ -54,8 +62,8 @@ def _dispatcher(function: Callable[..., Any], fastmath: set[str], **options: boo
     return _Dispatcher(function, locals={}, targetoptions=targets)
 
 
-def _compiled(function: Function, fastmath: set[str]) -> Function:
-    dispatcher = _dispatcher(function, fastmath)
+def _compiled(function: Function, fastmath: set[str], **options: bool) -> Function:
+    dispatcher = _dispatcher(function, fastmath, **options)
     dispatcher._cache = _Store(function)
     return cast(Function, dispatcher)
 

@@ -1,0 +1,89 @@
+"""The context-tree model of a record, as inference sees it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from bctseg.arrays import Codes, Floats, Ints
+from bctseg.models.base import Block, SegmentModel
+from bctseg.models.context_tree.all_starts import all_starts
+from bctseg.models.context_tree.between import evidence_between, log_gamma_tables
+from bctseg.models.context_tree.cores import Cores, Span, core_span, place
+from bctseg.models.context_tree.index import index_contexts
+from bctseg.models.context_tree.prior import TreePrior
+from bctseg.models.context_tree.sweep import Tally
+
+_ROUGH_NODES = 400
+"""The rough search spends about what this many nodes cost, when each occurs at every knot."""
+_ROUGH_GROWS_FROM = 5_000_000
+
+
+class ContextTreeModel(SegmentModel):
+    """Scored position t is `values[offsets[t]]`, with the symbols before it as its context."""
+
+    def __init__(self, values: Codes, offsets: Ints, prior: TreePrior) -> None:
+        self.size = len(offsets)
+        self.prior = prior
+        self.index = index_contexts(values, offsets, prior.symbols, prior.depth)
+        self._values, self._offsets = values, offsets
+        self._cores = Cores(self.index)
+        self._idle: list[Tally] = []
+        occurrences = self.index.occurrences
+        self.sweep_cost = 4.0 * float(occurrences.sum(dtype=np.int64)) / max(self.size, 1)
+
+    def evidence_from(self, start: int, ends: Ints) -> Floats:
+        span = core_span((start, start), (int(ends[0]), int(ends[-1])), self.size)
+        first = start if span is None else span.end
+        return self._sweep(start, int(ends[-1]), False, span)[ends - (first + 1)]
+
+    def evidence_to(self, starts: Ints, end: int) -> Floats:
+        span = core_span((int(starts[0]), int(starts[-1])), (end, end), self.size)
+        first = end if span is None else span.start
+        return self._sweep(int(starts[0]), end, True, span)[(first - 1) - starts]
+
+    def _sweep(self, start: int, end: int, backwards: bool, span: Span | None) -> Floats:
+        """The evidence after each position fed, or with a core, each on its far side."""
+        try:
+            tally = self._idle.pop()
+        except IndexError:
+            tally = Tally(self.index, self.prior)
+        if span is None:
+            evidence = tally.feed(start, end, backwards)
+            tally.forget(start, end)
+        else:
+            core = self._cores.get(span, tally)
+            place(core, tally.cells, True)
+            near, far = ((start, span.start), (span.end, end))[:: -1 if backwards else 1]
+            reached = tally.feed(*near, before=core.evidence)[-1]
+            evidence = tally.feed(*far, backwards, reached)
+            place(core, tally.cells, False)
+        self._idle.append(tally)
+        return evidence
+
+    def evidence_between(self, knots: Ints) -> Floats:
+        return evidence_between(self._values, self._offsets, knots, self.prior, self._log_gamma)
+
+    def rough_evidence_between(self, knots: Ints) -> Floats:
+        """With shallower trees: as deep as a fixed amount of work for each pair allows."""
+        coverage = np.minimum(self.index.occurrences / len(knots), 1.0) ** 2
+        work = np.cumsum(np.add.reduceat(coverage, self.index.level_start[:-1]))
+        allowed = _ROUGH_NODES * max(1.0, self.size / _ROUGH_GROWS_FROM)
+        depth = self.prior.depth if work[-1] <= allowed else int(np.sum(work <= allowed)) - 1
+        shallow = self.prior._replace(depth=depth)
+        return evidence_between(self._values, self._offsets, knots, shallow, self._log_gamma)
+
+    def between_cost(self, span: float, knots: float) -> float:
+        symbols, levels = max(self.prior.symbols, 2), len(self.index.level_start) - 1
+        full_nodes = min(span / knots, float(symbols) ** (levels - 1))
+        return 3 * self.sweep_cost * span + (2 + symbols) * knots**2 * max(full_nodes, 1.0)
+
+    def blocks(self, start: int, end: int, mirrored: bool) -> Iterator[Block]:
+        return all_starts(self.index, self.prior, start, end, mirrored)
+
+    def blocks_cost(self) -> float:
+        return 0.6 * float(np.square(self.index.occurrences, dtype=np.float64).sum()) / 2
+
+    @cached_property
+    def _log_gamma(self) -> Floats:
+        return log_gamma_tables(self.prior.symbols, self.size)

@@ -1,0 +1,118 @@
+"""Each kernel of the context-tree model against the definition."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from bctseg.models.base import SegmentModel
+from bctseg.models.context_tree import between
+from bctseg.models.context_tree.index import scored_offsets
+from bctseg.models.context_tree.model import ContextTreeModel
+from bctseg.models.context_tree.prior import tree_prior
+from tests import naive
+
+
+def model_of(values, symbols, depth, beta=None):
+    values = np.asarray(values, dtype=np.uint8)
+    offsets = scored_offsets(values, depth)
+    return ContextTreeModel(values, offsets, tree_prior(symbols, depth, beta))
+
+
+def table_from_blocks(blocks, size):
+    table = np.zeros((size + 1, size + 1))
+    for first, values, base in blocks:
+        for row, factors in enumerate(values):
+            end = first + row + 1
+            logs = factors[:end] if base is None else base[:end] + np.log(factors[:end])
+            table[end, :end] = logs
+    return table
+
+
+@st.composite
+def cases(draw):
+    symbols = draw(st.sampled_from([2, 3, 4, 20, 64]))
+    depth = draw(st.sampled_from([0, 1, 2, 5, 30]))
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    unit = rng.integers(symbols, size=draw(st.sampled_from([1, 3, 200])))
+    values = np.resize(unit, depth + draw(st.integers(2, 90)))
+    noisy = rng.random(len(values)) < 0.04
+    values[noisy] = rng.integers(symbols, size=noisy.sum())
+    if draw(st.booleans()):
+        values = np.concatenate([values, [naive.MISSING], values[: depth + 5]])
+    return values, symbols, depth, draw(st.sampled_from([None, 0.5, 0.01, 1e-200]))
+
+
+@given(cases())
+def test_every_route_gives_the_defined_evidence(case):
+    values, symbols, depth, beta = case
+    model, positions = model_of(*case), naive.scored(values, depth)
+    size = len(positions)
+    assert model.size == size
+    knots = np.unique(np.linspace(0, size, 7).astype(int))
+    forward = table_from_blocks(model.blocks(0, size, False), size)
+    backward = table_from_blocks(model.blocks(0, size, True), size)
+    counted = model.evidence_between(knots)
+    for j, end in enumerate(knots):
+        for i, start in enumerate(knots[:j]):
+            found = [
+                model.evidence_from(int(start), knots[i + 1 :])[j - i - 1],
+                model.evidence_to(knots[:j], int(end))[i],
+                counted[j, i],
+                forward[end, start],
+                backward[size - start, size - end],
+            ]
+            wanted = naive.evidence(positions[start:end], symbols, depth, beta)
+            np.testing.assert_allclose(found, wanted, rtol=0, atol=1e-9)
+
+
+def swinging(rng):
+    """Stretches that drive the odds past e^−700, and then all the way back."""
+    return np.concatenate(
+        [np.resize([0, 0, 1], 1500), np.resize([0, 0, 0, 1, 1, 1], 900), rng.integers(2, size=300)]
+        + [np.resize([0, 1], 1400), np.resize([0, 0, 1, 1], 30), np.repeat([0, 1], 700)]
+    )
+
+
+@pytest.mark.parametrize("depth", [1, 3])
+def test_odds_come_back_from_beyond_the_range_of_a_double(depth):
+    values = swinging(np.random.default_rng(0))
+    model, positions = model_of(values, 2, depth), naive.scored(values, depth)
+    table = table_from_blocks(model.blocks(0, model.size, False), model.size)
+    for start in (0, 2700):
+        ends = np.array([4100, 4800, model.size])
+        wanted = [naive.evidence(positions[start:end], 2, depth) for end in ends]
+        np.testing.assert_allclose(model.evidence_from(start, ends), wanted, rtol=0, atol=1e-7)
+        np.testing.assert_allclose(table[ends, start], wanted, rtol=0, atol=1e-7)
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_blocks_of_an_inner_range_match_sweeps(mirrored):
+    model = model_of(np.random.default_rng(1).integers(3, size=1500), 3, 6)
+    fast = table_from_blocks(model.blocks(100, 1300, mirrored), 1200)
+    slow = table_from_blocks(SegmentModel.blocks(model, 100, 1300, mirrored), 1200)
+    np.testing.assert_allclose(fast, slow, rtol=0, atol=1e-8)
+
+
+def test_remembered_cores_change_nothing():
+    rng = np.random.default_rng(2)
+    model = model_of(np.resize(rng.integers(4, size=9000), 40_000), 4, 8)
+    for start, end in [(0, 39_992), (511, 20_481), (512, 20_480), (700, 20_300), (0, 39_992)]:
+        ends, starts = np.arange(end - 300, end + 1), np.arange(start, start + 300)
+        whole_forward = model.evidence_from(start, np.arange(start + 1, end + 1))
+        whole_backward = model.evidence_to(np.arange(start, end), end)
+        np.testing.assert_allclose(model.evidence_from(start, ends), whole_forward[-301:], 1e-12)
+        np.testing.assert_allclose(model.evidence_to(starts, end), whole_backward[:300], 1e-12)
+
+
+def test_counts_beyond_the_tables(monkeypatch):
+    monkeypatch.setattr(between, "_TABLED_COUNTS", 20)
+    model = model_of(np.random.default_rng(3).integers(4, size=600), 4, 3)
+    knots = np.array([0, 5, 200, 201, 597])
+    swept = SegmentModel.evidence_between(model, knots)
+    np.testing.assert_allclose(model.evidence_between(knots), swept, rtol=0, atol=1e-9)
+
+
+def test_memory_follows_the_contexts_seen():
+    model = model_of(np.random.default_rng(4).integers(64, size=20_000), 64, 30)
+    assert len(model.index.parent) < 20_000
