@@ -104,7 +104,9 @@ def parse_alphabet(spelling: str | Sequence[str]) -> Alphabet:
             "distinct characters (012) or words between commas (rain,sun)"
         )
     if "".join(sorted(symbols)).upper() in ("ACGT", "ACGU"):
-        return Alphabet(tuple(symbols), unknown=DNA.unknown)
+        fourth = max(symbols, key=str.upper)
+        aliases = {"U" if fourth in "Tt" else "T": fourth}
+        return Alphabet(tuple(symbols), aliases=aliases, unknown=DNA.unknown)
     return Alphabet(tuple(symbols))
 
 

@@ -74,4 +74,6 @@ def _lines(blocks: Iterator[bytes], origin: Origin) -> list[str]:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.replace("\u200b", ""))
         text = re.sub("[\x85\u2028\u2029]", "\n", text)
+    if "```" in text:  # Text pasted from Markdown.
+        text = re.sub(r"^```\w*$", "# fence", text, flags=re.MULTILINE)
     return text.split("\n")

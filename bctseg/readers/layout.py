@@ -1,16 +1,14 @@
-"""Where a table's data begin, what its columns are called, and which one is wanted."""
+"""Where a table's data begin, and what its columns are called."""
 
 import re
 from dataclasses import dataclass
-from itertools import pairwise
 
-from bctseg.readers.numbers import NO_NUMBER, NO_VALUE, is_number
-from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.readers.numbers import NO_NUMBER, NO_VALUE, is_measure, is_number
+from bctseg.readers.origin import Origin, listed
 from bctseg.readers.rows import Row, usual_width
 from bctseg.readers.values import plain_spelling
 
 _MOST_TITLES = 50
-_DATE = re.compile(r"\d{4}[-/. ]?[QqWw]?\d{1,2}([-/.]\d.*)?|\d{1,2}[-/.:](\d\d?|[A-Za-z]{3})\b.*")
 _USUAL_NAMES = frozenset(["value", "values", "symbol", "symbols", "state", "event", "data", "v1"])
 
 
@@ -30,20 +28,16 @@ class Layout:
         """The sampled cells of a column that are not missing."""
         return _known(self.body, index)
 
-    def name(self, index: int) -> str:
-        """How messages name a column."""
-        return quoted(self.names[index]) if self.names and self.names[index] else str(index + 1)
-
-
-def is_measure(cell: str) -> bool:
-    """Whether a cell is a number or a date, and so not a column's name."""
-    return is_number(cell) or bool(_DATE.fullmatch(cell))
-
 
 def find_layout(rows: list[Row], commented: Row | None, origin: Origin) -> Layout:
     """Read the top of a table. `commented` is the # line just above it, which may be a header."""
     width = usual_width(rows[min(len(rows) // 2, _MOST_TITLES) :])
     later = rows[min(len(rows) // 2, _MOST_TITLES) :][:200]
+    if sum(len(cells) == width for _, cells in later) < 0.4 * len(later):
+        raise origin.error(
+            "this is not FASTA, GenBank or EMBL, and its lines have too different "
+            "numbers of cells for a table"
+        )
     measured = [index for index in range(min(width, 200)) if _mostly_measures(_known(later, index))]
     at = _named_header(rows, origin)
     guessed = False
@@ -57,7 +51,7 @@ def find_layout(rows: list[Row], commented: Row | None, origin: Origin) -> Layou
         return Layout(names, line, width, rows[start:], rows[:start], commented=True)
     line, names = rows[at]
     body, titles = rows[at + 1 :], rows[:at]
-    if len(body) > 1 and width > 1 and len(measured) > 0 and _is_units(body[0][1], measured):
+    if len(body) > 1 and _is_units(body[0][1], measured):
         titles, body = [*titles, body[0]], body[1:]
     if len(names) == width - 1 and all(len(cells) == width for _, cells in body[:20]):
         names = ["", *names] if any(cells[-1] for _, cells in body) else names  # R's row names
@@ -75,31 +69,34 @@ def _mostly_measures(cells: list[str]) -> bool:
     return bool(cells) and sum(map(is_measure, cells)) >= 0.8 * len(cells) - 0.4
 
 
-def _is_word(cell: str) -> bool:
+def is_word(cell: str) -> bool:
+    """Whether a cell is neither missing, nor a number, nor a date."""
     return cell.lower() not in NO_NUMBER and not is_measure(cell)
 
 
 def _is_title(row: Row, width: int, measured: list[int]) -> bool:
     """A line of prose, which a spreadsheet may have padded with empty cells."""
     cells = row[1]
-    if width == 1 or not any(map(_is_word, cells)):
+    if width == 1 or not any(map(is_word, cells)):
         return False
     if any(cells[1:]):
-        return len(cells) != width and _is_word(cells[0])
+        return len(cells) != width and is_word(cells[0])
     return 0 in measured or len(cells) != width
 
 
 def _is_units(cells: list[str], measured: list[int]) -> bool:
     under = [cells[index] for index in measured if index < len(cells) and cells[index]]
-    return len(measured) > 1 and bool(under) and all(map(_is_word, under))
+    bracketed = any(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in under)
+    worded = any(map(is_word, under)) and not any(map(is_measure, under))
+    return worded and (len(measured) > 1 or bracketed)
 
 
 def _named_header(rows: list[Row], origin: Origin) -> int | None:
     """The first row that has the names asked for."""
     asked = (origin.options.column, origin.options.label_column)
-    wanted = {_folded(name) for name in asked if isinstance(name, str) and not is_number(name)}
+    wanted = {folded(name) for name in asked if isinstance(name, str) and not is_number(name)}
     for at, (_, cells) in enumerate(rows[:_MOST_TITLES] if wanted else []):
-        if wanted <= set(map(_folded, cells)):
+        if wanted <= set(map(folded, cells)):
             following = rows[at + 1][1] if at + 1 < len(rows) else cells
             if sum(map(bool, cells)) > 1 or sum(map(bool, following)) <= 1:
                 return at
@@ -115,24 +112,33 @@ def _header_over_measures(
         line, cells = row
         shifted = ["", *cells] if len(cells) == width - 1 and width > 1 else cells
         under = [shifted[index] for index in measured if index < len(shifted)]
-        words, numbers = any(map(_is_word, under)), any(map(is_measure, under))
+        words, numbers = any(map(is_word, under)), any(map(is_measure, under))
         if _is_title(row, width, measured) and not (shifted is not cells and _all_quiet(cells)):
             continue
         if width == 1 and origin.alphabet and origin.alphabet.code(cells[0]) is not None:
             break
         if not found and width > 1 and cells == ["", *map(str, range(width - 1))]:
             return at  # pandas numbers the columns that have no names.
+        if not found and _names_other_columns(shifted, rows[at + 1 :], measured):
+            return at
         if not words or (found and (numbers or re.match(r"[-<>~]?\.?\d", cells[0]))):
             break
         if numbers or re.match(r"[-<>~]?\.?\d", cells[0]):
             origin.warn(f"{listed(cells, 3)} is taken as the header, not as data", line)
         found.append(at)
     full = [at for at in found if len(rows[at][1]) >= width] or found
-    if len(full) > 1 and width > 1 and _is_units(rows[full[-1]][1], measured):
+    if len(full) > 1 and _is_units(rows[full[-1]][1], measured):
         above = rows[full[-2]]
         if all(above[1]) and above[0] + 1 == rows[full[-1]][0] and not _has_prose(above[1]):
             return full[-2]
     return full[-1] if full else None
+
+
+def _names_other_columns(cells: list[str], below: list[Row], measured: list[int]) -> bool:
+    """A header that leaves the row numbers unnamed, as pandas and R do, over columns of words."""
+    if measured != [0] or len(cells) < 2 or cells[0] or not all(map(is_word, cells[1:])):
+        return False
+    return all(cells[index] not in _known(below, index) for index in range(1, len(cells)))
 
 
 def _all_quiet(cells: list[str]) -> bool:
@@ -178,52 +184,6 @@ def _header_over_words(rows: list[Row], width: int, origin: Origin) -> tuple[int
     return found, not (evident or (characters and len(cells[0]) > 1))
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
+    """A column's name as it is compared."""
     return " ".join(name.casefold().split())
-
-
-def find_column(wanted: str | int, flag: str, layout: Layout, origin: Origin) -> int:
-    """A column by name, in any case, or by its number from 1."""
-    text, names = str(wanted), layout.names or []
-    if isinstance(wanted, str):
-        matches = [n for n, name in enumerate(names) if name == text]
-        matches = matches or [n for n, name in enumerate(names) if _folded(name) == _folded(text)]
-        if len(matches) > 1:
-            raise origin.error(f"several columns are called {quoted(text)}; give {flag} a number")
-        if matches:
-            return matches[0]
-    if re.fullmatch(r"[0-9]{1,9}", text) and 1 <= int(text) <= layout.width:
-        return int(text) - 1
-    raise origin.error(f"{flag} {quoted(text)} is not a column; {_choices(layout)}")
-
-
-def value_column(layout: Layout, label: int | None, origin: Origin) -> int:
-    """The column asked for, or the only one that is not empty, a row count or a date."""
-    if origin.options.column is not None:
-        return find_column(origin.options.column, "--column", layout, origin)
-    others = [index for index in range(layout.width) if index != label] or [0]
-    named = [n for n in others if layout.column(n) or (layout.names and layout.names[n])]
-    candidates = named or others[:1]
-    if len(candidates) == 1:
-        return candidates[0]
-    candidates = [index for index in candidates if not _is_axis(layout.column(index))]
-    if origin.wants_numbers:
-        candidates = [n for n in candidates if not all(map(_is_word, layout.column(n) or ["1"]))]
-    if len(candidates) != 1:
-        raise origin.error(f"choose the values with --column; {_choices(layout)}")
-    origin.note(f"the values are those of column {layout.name(candidates[0])}")
-    return candidates[0]
-
-
-def _is_axis(cells: list[str]) -> bool:
-    if len(cells) > 2 and all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in cells):
-        steps = {int(second) - int(first) for first, second in pairwise(cells)}
-        return len(steps) == 1 and min(steps) > 0
-    return bool(cells) and all(is_measure(cell) and not is_number(cell) for cell in cells)
-
-
-def _choices(layout: Layout) -> str:
-    if layout.names:
-        return f"the columns are {listed(layout.names, 30)}"
-    first = listed(layout.body[0][1], 10)
-    return f"there is no header, so give a number from 1 to {layout.width} (first row: {first})"

@@ -1,18 +1,14 @@
-"""Cells as numbers, however a spreadsheet spelt them, and numbers as bins."""
+"""Cells as numbers, however a spreadsheet spelt them."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
-from typing import Any
 
 import numpy as np
 
-from bctseg.arrays import Codes, Floats
-from bctseg.errors import DataError, UsageError
+from bctseg.arrays import Floats
+from bctseg.errors import DataError
 from bctseg.readers.origin import Origin, quoted
-from bctseg.records import MISSING
-from bctseg.settings import MAX_ALPHABET
 
 # In lower case. The second set could be symbols (none, low, high), but never numbers.
 NO_VALUE = frozenset(["", "na", "n/a", "n.a.", "nan", "null", "<na>", "#n/a", "#na", "\\n", "?"])
@@ -29,6 +25,12 @@ _SPELLINGS = {
     ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3})(\.[0-9]*)?"),
     ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(\.[0-9]{3})+)(,[0-9]*)?"),
 }
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
+_DATE = re.compile(
+    rf"\d{{4}}([-/. ]?[qwm]|[-/. ])\d\d?([-/.]\d.*)?|\d\d?[-/.:]\d\d?\b.*"
+    rf"|\d{{1,4}}[-/. ]+{_MONTH}([-/., ]+\d.*)?|{_MONTH}[-/. ]+\d.*",
+    re.IGNORECASE,
+)
 _LONGEST_WHOLE = 30
 
 
@@ -52,6 +54,11 @@ def is_number(cell: str) -> bool:
     """Whether `cell` is a number in some convention."""
     match = _NUMBER.fullmatch(cell)
     return bool(_decimal_marks(match) if match else _INFINITE.fullmatch(cell))
+
+
+def is_measure(cell: str) -> bool:
+    """Whether `cell` is a number or a date, and so not a column's name."""
+    return is_number(cell) or bool(_DATE.fullmatch(cell))
 
 
 def parse_numbers(column: Column, origin: Origin) -> Floats:
@@ -125,50 +132,3 @@ def _settle_mark(column: Column, index: int, origin: Origin) -> str:
         line = None if column.lines is None else column.lines[index]
         origin.warn(f"{quoted(cell)} can be read in two ways; it is taken to have {role}", line)
     return mark
-
-
-def parse_bins(spelling: Any) -> int | tuple[float, ...]:
-    """A count of quantile bins, or rising edges."""
-    if isinstance(spelling, str) and re.fullmatch(r"\s*[0-9]{1,9}\s*", spelling):
-        spelling = int(spelling)
-    if isinstance(spelling, Integral):
-        if not 2 <= int(spelling) <= MAX_ALPHABET:
-            raise UsageError(
-                f"--bins needs a count from 2 to {MAX_ALPHABET}; "
-                f"for one edge at {spelling}, write {spelling}.0"
-            )
-        return int(spelling)
-    try:
-        parts = spelling.strip(", ").split(",") if isinstance(spelling, str) else spelling
-        edges = np.array(parts, dtype=float).ravel()
-    except (TypeError, ValueError):
-        raise UsageError(f"--bins must be a count or edges (-1,0,1), not {spelling!r}") from None
-    if not np.isfinite(edges).all() or (np.diff(edges) <= 0).any():
-        raise UsageError("the edges of --bins must be finite and rising")
-    if not 1 <= len(edges) < MAX_ALPHABET:
-        raise UsageError(f"--bins takes 1 to {MAX_ALPHABET - 1} edges")
-    return tuple(edges.tolist())
-
-
-def bin_numbers(values: Floats, bins: int | tuple[float, ...], origin: Origin) -> tuple[Codes, int]:
-    """Each value's bin, and the number of bins. A value on an edge is in the lower bin."""
-    missing = np.isnan(values)
-    edges = np.array(bins)
-    if isinstance(bins, int):
-        edges = _quantile_edges(values[~missing], bins)
-        if len(edges) + 1 < bins:
-            origin.warn(f"tied values leave {len(edges) + 1} of the {bins} bins")
-        if len(edges):
-            origin.note("the bins have edges " + ", ".join(f"{edge:.6g}" for edge in edges))
-    codes = np.searchsorted(edges, values).astype(np.uint8)
-    codes[missing] = MISSING
-    return codes, len(edges) + 1
-
-
-def _quantile_edges(values: Floats, count: int) -> Floats:
-    """Edges are observed values under the largest, so that no bin is empty."""
-    below_top = values[values < values.max()] if len(values) else values
-    if not len(below_top):
-        return np.empty(0)
-    ranks = (len(values) - 1) * np.arange(1, count) // count
-    return np.unique(np.minimum(np.sort(values)[ranks], below_top.max()))

@@ -14,6 +14,8 @@ Row = tuple[int, list[str]]
 SPACES = " "
 _SAMPLE = 200
 _QUOTED = re.compile(r'"[^"]*"')
+_QUOTED_CELL = re.compile(r'(?<![^,;|\s])"(?:[^"]|"")*+"(?![^,;|\s])')
+_QUOTED_AMONG_SPACES = re.compile(r'^"[^"]*" +\S')
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
 _DECIMAL_COMMA = re.compile(r"[-+−]?[0-9][0-9.]*,[0-9]+([eE][-+]?[0-9]+)?\s?[%€]?")
 _DECLARED = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
@@ -36,12 +38,15 @@ def find_separator(lines: list[str], origin: Origin) -> str | None:
     """What splits most lines into equally many cells. None means one cell a line."""
     filled = (line[:20_000] for line in lines if line.strip() and not is_comment(line))
     raw = list(islice(filled, _SAMPLE))
-    sample = [_QUOTED.sub("q", line) for line in raw]
+    joined = _QUOTED_CELL.sub("q", "\n".join(raw))  # A quoted cell may hold line ends.
+    sample = [_QUOTED.sub("q", line) for line in joined.split("\n")] if raw else []
     for separator in "\t;,|":
         if _splits([line.count(separator) for line in sample]) and not (
-            separator == "," and _commas_are_decimal(sample)
+            _commas_are_decimal(sample) if separator == "," else _inside_cells(separator, sample)
         ):
             return separator
+    if _splits([bool(_QUOTED_AMONG_SPACES.search(line.strip())) for line in raw]):
+        return SPACES
     phrases = origin.alphabet is not None and any(" " in s for s in origin.alphabet.symbols)
     grouped = sum(is_number(line.strip()) for line in sample) >= len(sample) - 1 and not _splits(
         [line.strip().count(" ") for line in sample], 0.95
@@ -57,6 +62,14 @@ def _splits(separators: list[int], share: float = 0.5) -> bool:
     if len(separators) == 2 and separators[0] > 4:
         return True
     return sum(count > 0 for count in later) > share * len(later)
+
+
+def _inside_cells(mark: str, sample: list[str]) -> bool:
+    """Whether commas split every line alike, header too, and `mark` is only text in the cells."""
+    commas = {line.count(",") for line in sample}
+    if mark in sample[0] or len(commas) > 1 or 0 in commas:
+        return False
+    return not all(is_number(cell.strip()) for cell in sample[-1].split(mark) if "," in cell)
 
 
 def _spaces_split(rows: list[list[str]]) -> bool:

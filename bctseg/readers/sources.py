@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 
 from bctseg.readers.alphabets import parse_alphabet
+from bctseg.readers.bins import parse_bins
 from bctseg.readers.formats import entries
-from bctseg.readers.numbers import parse_bins
 from bctseg.readers.origin import Entry, Origin, quoted
 from bctseg.readers.regions import Selection
 from bctseg.readers.streams import Source, decode, source_name, text_blocks

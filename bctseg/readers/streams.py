@@ -38,6 +38,9 @@ _BINARY_KINDS = {
     b"BAM\x01": "a BAM file; give FASTA, such as that from samtools consensus",
     b"\x43\x27\x41\x1a": "a 2bit file; convert it with twoBitToFa",
 }
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _CONTROLS = bytes([*range(8), *range(14, 26), *range(28, 32)])
 
 
@@ -58,15 +61,8 @@ def decode(data: Bytes) -> tuple[str, bool]:
     """Text, and whether its encoding is a guess: what is not UTF-8 is taken as Windows-1252."""
     try:
         return data.decode(), False
-    except UnicodeDecodeError:
-        pass
-    lines = data.split(b"\n")
-    if len(lines) > 1:  # Files joined with cat may differ in encoding.
-        return "\n".join(decode(line)[0] for line in lines), True
-    try:
-        return data.decode("cp1252"), True
-    except UnicodeDecodeError:
-        return data.decode("latin-1"), True
+    except UnicodeDecodeError:  # Byte by byte, since files joined with cat may differ in encoding.
+        return data.decode(errors="surrogateescape").translate(_WINDOWS_1252), True
 
 
 def text_blocks(source: Source) -> Iterator[bytes]:

@@ -1,11 +1,11 @@
 """A table's chosen column, as a record."""
 
 from array import array
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Iterator
 
-from bctseg.readers.layout import Layout, find_column, find_layout, is_measure, value_column
-from bctseg.readers.numbers import NO_NUMBER, Column
+from bctseg.readers.columns import choose_columns
+from bctseg.readers.layout import Layout, find_layout
+from bctseg.readers.numbers import NO_NUMBER, Column, is_measure
 from bctseg.readers.origin import Origin, listed, quoted
 from bctseg.readers.rows import (
     SPACES,
@@ -16,11 +16,10 @@ from bctseg.readers.rows import (
     split_line,
     split_rows,
 )
+from bctseg.readers.shapes import upright
 from bctseg.readers.values import column_record
 from bctseg.records import Record
 
-_SAMPLE = 1000
-_LONG_ROW = 8
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
 
 
@@ -29,7 +28,7 @@ def table_record(lines: list[str], origin: Origin) -> Record:
     if separator := declared_separator(lines[0]):
         lines = ["", *lines[1:]]
     separator = separator or find_separator(lines, origin)
-    rows, sample = _upright(lambda: split_rows(lines, separator, origin), origin)
+    rows, sample, margin = upright(lambda: split_rows(lines, separator, origin), origin)
     layout = find_layout(sample, _comment_above(lines, sample[0][0], separator), origin)
     if not layout.body:
         raise origin.error("the table has a header and no rows", layout.header_line)
@@ -38,77 +37,12 @@ def table_record(lines: list[str], origin: Origin) -> Record:
         line, cells = layout.titles[0]
         more = f" and {len(layout.titles) - 1} more" if len(layout.titles) > 1 else ""
         tell(f"skipped {quoted(' '.join(cells).strip())}{more} above the data", line)
-    label = None
-    if origin.options.label_column is not None:
-        label = find_column(origin.options.label_column, "--label-column", layout, origin)
-    index = value_column(layout, label, origin)
+    index, label = choose_columns(layout, margin, origin)
     column, labels = _collect(_body(rows(), layout, separator, origin), index, label, separator)
     _check_comments(lines, column, origin)
     if layout.names and layout.names[index]:
         _check_header(layout, index, column, origin)
     return column_record(origin.default_id, column, origin, labels)
-
-
-def _filled(rows: Iterator[Row]) -> list[Row]:
-    return list(islice((row for row in rows if any(row[1])), _SAMPLE))
-
-
-def _upright(
-    rows: Callable[[], Iterator[Row]], origin: Origin
-) -> tuple[Callable[[], Iterator[Row]], list[Row]]:
-    """The rows and a sample of them, with a series that runs along rows turned into a column."""
-    sample = _filled(rows())
-    if not sample:
-        raise origin.error("there are no records")
-    widest = max(len(cells) for _, cells in sample)
-    start = next(n for n, (_, cells) in enumerate(sample) if 2 * len(cells) > widest)
-    wide = sample[start:]
-    line, first = wide[0]
-    options = origin.options
-    asked = options.column is not None or options.label_column is not None
-    if len(wide) == 1 and widest > 1 and (start == 0 or widest >= _LONG_ROW):
-        if asked and options.column in first and not any(map(is_measure, first)):
-            return rows, sample
-        turned = [(line, [cell]) for cell in (first if first[-1] else first[:-1])]
-    elif widest < _LONG_ROW or start > 5:
-        return rows, sample
-    elif len(wide) <= 5 and _named_rows(wide, origin):
-        across = zip(*(cells for _, cells in wide), strict=True)
-        turned = [(wide[-1][0], list(cells)) for cells in across]
-    elif not asked and _wrapped(wide, origin):
-        origin.warn("the rows are read as one series, left to right; for a column, give --column")
-        turned = [
-            (number, [cell])
-            for number, cells in rows()
-            if number >= line
-            for cell in (cells if cells and cells[-1] else cells[:-1])
-        ]
-    else:
-        return rows, sample
-    for number, cells in sample[:start]:
-        origin.note(f"skipped {quoted(' '.join(cells))} above the data", number)
-    return (lambda: iter(turned)), _filled(iter(turned)) or sample
-
-
-def _named_rows(rows: list[Row], origin: Origin) -> bool:
-    """A few long rows that each start with their name, or one of labels over one of values."""
-    if len({len(cells) for _, cells in rows}) > 1:
-        return False
-    top = rows[0][1]
-    if origin.options.column in top[1:]:
-        return False
-    named = all(not is_measure(cells[0]) and cells[0] not in cells[1:] for _, cells in rows)
-    counted = len(rows) == 2 and len(set(top)) == len(top) and all(map(str.isdigit, top[1:]))
-    return (named and (len(rows) == 2 or all(map(is_measure, top[1:])))) or counted
-
-
-def _wrapped(rows: list[Row], origin: Origin) -> bool:
-    """One series broken into lines: no header, and symbols throughout or a short last line."""
-    first, last = rows[0][1], rows[-1][1]
-    if origin.wants_numbers:
-        return len(last) < len(first) and all(map(is_measure, filter(None, first)))
-    distinct = {cell for _, cells in rows for cell in cells}
-    return len(set(first)) < len(first) and len(distinct) <= 64
 
 
 def _comment_above(lines: list[str], line: int, separator: str | None) -> Row | None:

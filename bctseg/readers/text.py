@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from bctseg.readers.alphabets import DNA, PROTEIN, looks_like_dna
-from bctseg.readers.numbers import NO_VALUE, is_number
+from bctseg.readers.numbers import NO_VALUE, is_measure
 from bctseg.readers.origin import Origin, quoted
 from bctseg.readers.residues import sequence_record
 from bctseg.readers.values import character_record
@@ -86,9 +86,10 @@ def _runs_of_symbols(texts: list[str], origin: Origin, line: int) -> bool:
         return False
     runs = [run for run in joined.split() if run.lower() not in NO_VALUE]
     lengths = sorted(map(len, runs))
-    if not runs or (width := lengths[len(runs) // 2]) == 1:
+    mostly_wide = 2 * sum(length for length in lengths if length >= _WIDE) > sum(lengths)
+    if not runs or ((width := lengths[len(runs) // 2]) == 1 and not mostly_wide):
         return False
-    if sum(is_number(run) and not run.isdigit() for run in runs) > len(runs) / 2:
+    if sum(is_measure(run) and not run.isdigit() for run in runs) > len(runs) / 2:
         return False
     if alphabet is not None:
         characters = "".join(runs)
@@ -98,7 +99,7 @@ def _runs_of_symbols(texts: list[str], origin: Origin, line: int) -> bool:
     even = len(set(map(len, runs[:-1]))) == 1 and len(runs[-1]) <= len(runs[0])
     varied = len(set(runs)) > min(len(runs) / 2, 64)
     few_characters = len(set("".join(runs))) <= 8
-    if width >= _WIDE or (even and len(runs[0]) >= _WIDE):
+    if mostly_wide:
         return even or varied or few_characters
     if even and len(runs[0]) >= 10 and (few_characters or (varied and not runs[0].isdigit())):
         return varied or runs[0].isdigit()

@@ -1,18 +1,20 @@
 """Cells, characters or numbers, as a record of what the model wants."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 import numpy as np
 
 from bctseg.arrays import Floats
 from bctseg.readers.alphabets import DNA, LARGE_ALPHABET, Alphabet, looks_like_dna
+from bctseg.readers.bins import bin_numbers
 from bctseg.readers.numbers import (
     NO_NUMBER,
     NO_VALUE,
     Column,
-    bin_numbers,
     is_number,
     parse_numbers,
 )
@@ -20,7 +22,7 @@ from bctseg.readers.origin import Origin, listed, quoted
 from bctseg.records import MISSING, Record
 from bctseg.settings import MAX_ALPHABET
 
-_WHOLE = re.compile(r"\+?(-?[0-9]{1,18})(?:[.,]0{1,2}|\.0{4,}|(?<![0-9]{2})\.000)?")
+_PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")
 _USE_NUMBERS = "turn them into symbols with --bins 4, or use a numeric model: --model gaussian"
 
 
@@ -75,18 +77,28 @@ def warn_if_large(size: int, origin: Origin, advice: str = "") -> None:
 
 def plain_spelling(cell: str) -> str:
     """1.0 and +1 as 1: a column of whole numbers with a gap is often saved as decimals."""
-    match = _WHOLE.fullmatch(cell)
-    return cell if match is None else "0" if match[1] == "-0" else match[1]
+    whole = _whole_number(cell)
+    return cell if whole is None or cell.isdigit() else str(whole)
+
+
+def _whole_number(cell: str) -> int | None:
+    if not _PLAIN_NUMBER.fullmatch(cell):
+        return None
+    value = Decimal(cell.replace(",", "."))
+    return int(value) if value == int(value) else None
 
 
 def _code_book(counts: Mapping[str, int], origin: Origin) -> tuple[tuple[str, ...], dict[str, int]]:
     """The alphabet, and the code of each distinct cell."""
     alphabet = origin.alphabet or _alphabet_seen(counts, origin)
+    by_key = {_key(symbol): code for code, symbol in enumerate(alphabet.symbols)}
     codes, strangers = {}, []
     for cell in counts:
         code = alphabet.code(cell)
         if code is None:
             code = alphabet.code(plain_spelling(cell))
+        if code is None and origin.alphabet is None:
+            code = by_key.get(_key(cell))
         if code is None and origin.alphabet and cell.lower() not in NO_VALUE:
             strangers.append(cell)
         codes[cell] = MISSING if code is None else code
@@ -109,33 +121,43 @@ def _alphabet_seen(counts: Mapping[str, int], origin: Origin) -> Alphabet:
     words = [cell for cell in some if not is_number(cell) and cell.lower() not in NO_NUMBER]
     if numbers and len(words) <= len(numbers) // 10 and (not words or max(map(len, some)) > 1):
         for cell in numbers:
-            if not _WHOLE.fullmatch(cell):
+            if _whole_number(cell) is None:
                 raise origin.error(f"values such as {quoted(cell)} are numbers; {_USE_NUMBERS}")
     if numbers and not words:
         seen = {cell: times for cell, times in seen.items() if cell.lower() not in NO_NUMBER}
         blanks = [cell for cell in some if cell not in seen]
         if blanks:
             origin.warn(f"among numbers, {listed(blanks)} counts as missing; see --alphabet")
-    elif numbers and sum(seen[cell] for cell in words) <= 0.02 * sum(seen.values()):
-        origin.warn(f"among numbers, {listed(words)} is read as a symbol; see --alphabet")
     spellings = _group_spellings(seen)
     _check_variety(spellings, sum(seen.values()), not words, origin)
+    rare = [group[0] for group in spellings if sum(map(seen.__getitem__, group)) == 1]
+    rare = [cell for cell in rare if cell in words and (len(cell) > 1 or numbers)]
+    if rare and sum(seen.values()) >= 10 * len(spellings):
+        origin.warn(f"read as a symbol, though it occurs only once: {listed(rare)}")
     symbols = [plain_spelling(group[0]) for group in spellings]
     merged = [group for group in spellings if len(set(map(plain_spelling, group))) > 1]
     if merged:
         origin.warn(
-            f"{listed(merged[0])} differ only in case and are read as one symbol"
+            f"{listed(merged[0])} differ only in case or width and are read as one symbol"
             + (f", as are {len(merged) - 1} more such sets" if len(merged) > 1 else "")
             + "; to keep them apart, list them in --alphabet"
         )
-    return Alphabet(tuple(sorted(symbols, key=str.casefold if words else int)), unknown="")
+    by_value = numbers and not words
+    return Alphabet(tuple(sorted(symbols, key=Decimal if by_value else _key)), unknown="")
+
+
+def _key(cell: str) -> str:
+    """What the spellings of one symbol share."""
+    if not cell.isascii() and re.search("[\uff01-\uff5e]", cell):
+        cell = unicodedata.normalize("NFKC", cell)
+    return plain_spelling(cell).casefold()
 
 
 def _group_spellings(seen: Mapping[str, int]) -> list[list[str]]:
     """The spellings of each symbol, the commonest first."""
     groups: dict[str, list[str]] = {}
     for cell in sorted(seen, key=lambda cell: (-seen[cell], cell)):
-        groups.setdefault(plain_spelling(cell).casefold(), []).append(cell)
+        groups.setdefault(_key(cell), []).append(cell)
     return list(groups.values())
 
 
