@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def checked_sources(given: Sequence[str] | str | None, what: str = "INPUT") -> list[str]:
-    """The inputs, or a pipe if none is named. A missing last file fails before the first is read."""
+    """The inputs, or a pipe if none is named. A missing file fails before any is read."""
     sources = [given] if isinstance(given, str) else list(given or [])
     if not sources and os.isatty(0):
         raise click.UsageError(f"give a file as {what}, or pipe one in")

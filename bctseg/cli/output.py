@@ -1,4 +1,4 @@
-"""Where data goes: standard output, a device or pipe, or a file that appears whole or not at all."""
+"""Where data goes: standard output, a device, or a file that appears whole or not at all."""
 
 import errno
 import io

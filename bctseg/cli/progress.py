@@ -39,6 +39,10 @@ class Progress:
         self._tasks: list[_Task] = []
         self._began = time.monotonic()
 
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
     @contextmanager
     def task(self, label: str, total: float | None) -> Iterator[Callable[[float], None]]:
         task = _Task(label, total)
@@ -74,7 +78,7 @@ class Progress:
         from rich.cells import cell_len, set_cell_size
 
         now = time.monotonic()
-        minutes, seconds = divmod(int(now - self._began), 60)
+        minutes, seconds = divmod(int(self.seconds), 60)
         parts = [f"{minutes}:{seconds:02}"]
         if self.records:
             parts.append(f"{self.records:,} done ({self.positions:,} positions)")
@@ -92,6 +96,6 @@ def _bar(task: _Task) -> list[str]:
     if not task.total:
         return []
     share = min(task.done / task.total, 1.0)
-    full, empty = ("━", "─") if terminal.encoding.lower().startswith("utf") else ("#", "-")
+    full, empty = ("━", "─") if terminal.unicode else ("#", "-")
     filled = round(share * _BAR_WIDTH)
     return [full * filled + empty * (_BAR_WIDTH - filled) + f" {share:4.0%}"]

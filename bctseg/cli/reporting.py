@@ -1,5 +1,7 @@
 """Warnings, notes and progress on standard error, for the length of a command."""
 
+import re
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -11,21 +13,43 @@ from bctseg.compile_notice import on_first_compile
 from bctseg.runtime import Reporter
 
 _COMPILING = "compiling kernels for this machine; later runs will reuse them"
+_MOST_ALIKE = 20
+_WORDS_OF_ENDING = 3
+_VARIABLE = re.compile(r"'[^']*'|\S*\d\S*")
 
 
 class ShellReporter(Reporter):
-    """Under `quiet`, only warnings are shown."""
+    """Under `quiet`, only warnings are shown. Thousands of records cannot flood the screen."""
 
     def __init__(self, quiet: bool) -> None:
         self.quiet = quiet
         self.progress = Progress()
+        self._messages: dict[tuple[str, ...], list[str]] = {}
+        self._lock = threading.Lock()
 
     def warn(self, message: str) -> None:
-        terminal.say("warning", message)
+        self._say("warning", message)
 
     def note(self, message: str) -> None:
         if not self.quiet:
-            terminal.say("note", message)
+            self._say("note", message)
+
+    def _say(self, kind: str, message: str) -> None:
+        # Messages begin with the record that they are about, so those that end alike are alike.
+        ending = _VARIABLE.sub("", message).split()[-_WORDS_OF_ENDING:]
+        with self._lock:
+            alike = self._messages.setdefault((kind, *ending), [])
+            alike.append(message)
+            if len(alike) <= _MOST_ALIKE:
+                terminal.say(kind, message)
+
+    def count_the_rest(self) -> None:
+        """Say how many messages were held back."""
+        for (kind, *_), alike in list(self._messages.items()):
+            if len(alike) > _MOST_ALIKE + 1:
+                terminal.say(kind, f"and {len(alike) - _MOST_ALIKE:,} more like: {alike[-1]}")
+            elif len(alike) > _MOST_ALIKE:
+                terminal.say(kind, alike[-1])
 
     def task(  # type: ignore[override]
         self, label: str, total: float | None = None
@@ -45,3 +69,4 @@ def reporting(quiet: bool) -> Iterator[ShellReporter]:
     warnings.showwarning = show_warning
     with reporter.progress.shown() if terminal.interactive and not quiet else nullcontext():
         yield reporter
+    reporter.count_the_rest()

@@ -1,26 +1,119 @@
-"""What a run found, for the person at the terminal."""
+"""What a run found, for the person at the terminal. It fits a screen, however long the input."""
 
+import heapq
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
+
+from rich.text import Text
 
 from bctseg.cli.progress import Progress
+from bctseg.cli.record_summary import best_number, describe_record
 from bctseg.cli.terminal import terminal
+from bctseg.cli.widgets import MOST_ROWS, chance, counted, facts, strip, table
+from bctseg.results.text import printable
 from bctseg.results.types import RecordResult
+
+MEGABASE = 1_000_000
+
+_CLASSES_HINT = (
+    "at this length a change must pay for learning a whole new tree, so few are found; "
+    "with --classes auto, segments share trees and islands appear"
+)
+_STRIP_WIDTH = 24
+
+
+class _Listed(NamedTuple):
+    """A record's row. Those with the most changes are listed, then the longest."""
+
+    changes: int
+    length: int
+    minus_place: int
+    cells: list[Any]
 
 
 class Summary:
     """Sees each record go by, and keeps only what it will show."""
 
     def __init__(self, command: str, parameters: dict[str, Any], progress: Progress) -> None:
-        self._progress = progress
-        self._changes = 0
+        self._command, self._parameters, self._progress = command, parameters, progress
+        self._only: RecordResult | None = None
+        self._listed: list[_Listed] = []
+        self._changes = self._changed = self._unconverged = self._longest = 0
 
     def watch(self, records: Iterable[RecordResult]) -> Iterator[RecordResult]:
         for record in records:
+            self._only = None if self._progress.records else record
             self._progress.records += 1
             self._progress.positions += record.length
             self._changes += len(record.changes)
+            self._changed += bool(record.changes)
+            self._unconverged += not _converged(record)
+            self._longest = max(self._longest, record.length)
+            self._list(record)
             yield record
 
+    def _list(self, record: RecordResult) -> None:
+        rank = (len(record.changes), record.length, -self._progress.records)
+        if len(self._listed) < MOST_ROWS:
+            heapq.heappush(self._listed, _Listed(*rank, _cells(record)))
+        elif rank > self._listed[0][:3]:
+            heapq.heapreplace(self._listed, _Listed(*rank, _cells(record)))
+
     def show(self) -> None:
-        terminal.write(f"{self._progress.records} records, {self._changes} changes\n")
+        if self._only is not None:
+            title = _name(self._only)
+            body = describe_record(self._only)
+        else:
+            title = counted(self._progress.records, "record")
+            body = self._describe_all()
+        terminal.show("", self._heading(title), "", *body)
+        plain = self._parameters["model"] == "context-tree" and not self._parameters["classes"]
+        if plain and self._command == "fit" and self._longest >= MEGABASE:
+            terminal.write("\n")
+            terminal.say("note", _CLASSES_HINT)
+
+    def _heading(self, title: str) -> Text:
+        about = [counted(self._progress.positions, "position"), self._parameters["model"]]
+        if "depth" in self._parameters:
+            about[-1] += f" of depth {self._parameters['depth']}"
+        if terminal.interactive:
+            about.append(f"{self._progress.seconds:.1f} s")
+        return Text.assemble((title, "bold"), "  ", (", ".join(about), "dim"))
+
+    def _describe_all(self) -> list[Any]:
+        records = self._progress.records
+        found = f"{self._changes:,} in {self._changed:,} of the records"
+        lines: dict[str, Any] = {"Changes": Text(found if self._changes else "none", "bold")}
+        if self._command == "exact":
+            lines["Posterior"] = Text("exact", "green")
+        elif self._unconverged:
+            lines["Sampling"] = Text(f"not converged in {self._unconverged:,} of them", "yellow")
+        else:
+            lines["Sampling"] = Text("converged in every record", "green")
+        if not self._changes and not self._unconverged:
+            return [facts(lines)]
+        columns = ["record", "length", "changes", "P(number)", "where", ""]
+        rows = [row.cells for row in sorted(self._listed, key=lambda row: -row.minus_place)]
+        rest = records - len(rows)
+        caption = f"and {counted(rest, 'more record')}, none with more changes" if rest else ""
+        return [facts(lines), "", table(columns, rows, caption, left=("record", "where", ""))]
+
+
+def _converged(record: RecordResult) -> bool:
+    return record.diagnostics is None or record.diagnostics.converged
+
+
+def _name(record: RecordResult) -> str:
+    region = f":{record.start}-{record.start + record.length - 1}" if record.start > 1 else ""
+    return printable(record.id) + region
+
+
+def _cells(record: RecordResult) -> list[Any]:
+    return [
+        _name(record),
+        f"{record.length:,}",
+        f"{len(record.changes):,}",
+        chance(best_number(record)),
+        strip(record, _STRIP_WIDTH),
+        "" if _converged(record) else Text("not converged", "yellow"),
+    ]

@@ -1,10 +1,12 @@
 """Standard error: messages that scroll, above one status line that is redrawn in place."""
 
+import io
 import os
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import Any
 
 from bctseg.results.text import printable
 
@@ -34,6 +36,11 @@ class Terminal:
         return getattr(sys.stderr, "encoding", None) or "utf-8"
 
     @property
+    def unicode(self) -> bool:
+        """Whether bars and blocks can be drawn."""
+        return self.encoding.lower().startswith("utf")
+
+    @property
     def width(self) -> int:
         try:
             return os.get_terminal_size(2).columns or 80
@@ -49,6 +56,24 @@ class Terminal:
         """Text as it is."""
         with self.cleared():
             self._send(text)
+
+    def show(self, *parts: Any) -> None:
+        """What rich can draw. Brackets and colons in text are never markup or emoji."""
+        from rich.console import Console
+
+        console = Console(
+            file=io.TextIOWrapper(io.BytesIO(), self.encoding),
+            width=self.width,
+            color_system="standard" if self.coloured else None,
+            force_terminal=self.coloured,
+            markup=False,
+            emoji=False,
+            highlight=False,
+        )
+        with console.capture() as capture:
+            for part in parts:
+                console.print(part)
+        self.write("".join(f"{line.rstrip()}\n" for line in capture.get().splitlines()))
 
     def show_status(self, line: str) -> None:
         """Replace the status line."""

@@ -19,7 +19,7 @@ _SPACE = re.compile(r"\s*")
 
 
 def parse_results(text: str, name: str) -> list[Result]:
-    """The results in `text`: one, or several that were joined with cat. Errors begin with `name`."""
+    """The results in `text`: one, or several joined with cat. Errors begin with `name`."""
     if not text or text.isspace():
         raise DataError(f"{name}: it is empty, and not a result; {_REMEDY}")
     return [_result(document, name) for document in _documents(text, name)]

@@ -29,8 +29,8 @@ def merge(named_results: Iterable[tuple[str, Result]]) -> Result:
     return replace(first, records=records)
 
 
-def _stretches(result: Result) -> Iterator[tuple[str, int, int]]:
-    return ((record.id, record.start, record.length) for record in result.records)
+def _stretches(result: Result) -> Iterator[tuple[str, int]]:
+    return ((record.id, record.start) for record in result.records)
 
 
 def _difference(first: Result, second: Result) -> str | None:

@@ -25,7 +25,7 @@ def inert(text: str) -> str:
 
 
 def number(value: float) -> str:
-    """Six significant digits below 1, and six decimals above, so that large offsets lose nothing."""
+    """Six significant digits below 1, and six decimals above, so that large offsets survive."""
     if not math.isfinite(value):
         return NOT_AVAILABLE
     if 1 <= abs(value) < 1e15:

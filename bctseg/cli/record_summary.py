@@ -1,0 +1,128 @@
+"""The summary of a run on a single record."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from rich.text import Text
+
+from bctseg.cli.terminal import terminal
+from bctseg.cli.widgets import MOST_ROWS, chance, counted, facts, strip, table
+from bctseg.results.tables import ROW_TABLES, Row
+from bctseg.results.text import printable
+from bctseg.results.types import Diagnostics, RecordResult
+
+_WIDEST_STRIP = 64
+_MARGIN = 16
+_WORTH_NAMING = 0.01
+_MOST_NAMED = 3
+
+
+def describe_record(record: RecordResult) -> list[Any]:
+    """The answer in a few lines, then its segments or classes."""
+    if not record.scored:
+        return [facts({"Changes": "none: there is nothing to score"})]
+    lines: dict[str, Any] = {"Changes": _count(record.number or [1.0], len(record.changes))}
+    if record.changes:
+        lines["Where"] = _where(record)
+    if record.classes and record.class_number:
+        lines["Classes"] = _count(record.class_number, len(record.classes))
+    if (evidence := _evidence(record)) is not None:
+        lines["Evidence"] = evidence
+    if record.diagnostics is None:
+        lines["Posterior"] = Text("exact", "green")
+    else:
+        lines["Sampling"] = _sampling(record.diagnostics)
+    return [facts(lines), "", _classes(record) if record.classes else _segments(record)]
+
+
+def best_number(record: RecordResult) -> float:
+    """The probability of the number of changes that is reported."""
+    return _entry(record.number or [1.0], len(record.changes))
+
+
+def _entry(distribution: Sequence[float], count: int) -> float:
+    return distribution[count] if count < len(distribution) else 0.0
+
+
+def _count(distribution: Sequence[float], reported: int) -> Text:
+    """The count with its rivals, or with its interval when there are too many to name."""
+    line = Text.assemble((f"{reported:,}" if reported else "none", "bold"))
+    rivals = [k for k, p in enumerate(distribution) if p >= _WORTH_NAMING and k != reported]
+    if len(rivals) > _MOST_NAMED or _entry(distribution, reported) < _WORTH_NAMING:
+        lower, upper = np.searchsorted(np.cumsum(distribution), [0.025, 0.975])
+        return line.append(f" reported; 95% interval of the number: {lower:,} to {upper:,}")
+    line.append(f", with probability {chance(distribution[reported])}")
+    if rivals:
+        named = ", ".join(f"{count:,} with {chance(distribution[count])}" for count in rivals)
+        line.append(f"  (or {named})", "dim")
+    return line
+
+
+def _where(record: RecordResult) -> Text:
+    drawn = strip(record, max(min(_WIDEST_STRIP, terminal.width - _MARGIN), 8))
+    first, last = f"{record.start:,}", f"{record.start + record.length - 1:,}"
+    labels = record.labels
+    if labels and labels.label and labels.position[-1] - labels.position[0] == record.length - 1:
+        first, last = printable(labels.label[0]), printable(labels.label[-1])
+    return drawn.append(f"\n{first} {last:>{max(len(drawn) - len(first) - 1, 0)}}", "dim")
+
+
+def _evidence(record: RecordResult) -> str | None:
+    whole, unchanged = record.log_evidence, record.log_evidence_no_change
+    if whole is None or not math.isfinite(whole):
+        return None
+    if unchanged is None or not math.isfinite(unchanged):
+        return f"{whole:,.2f} nats"
+    return f"{whole:,.2f} nats, {whole - unchanged:+,.2f} against no change"
+
+
+def _sampling(diagnostics: Diagnostics) -> Text:
+    verdict = ("converged", "green") if diagnostics.converged else ("not converged", "bold yellow")
+    effort = (
+        f"{counted(diagnostics.chains, 'chain')} of {counted(diagnostics.iterations, 'iteration')}"
+    )
+    figures = (
+        f"ESS {diagnostics.ess:,.0f}, R-hat {diagnostics.r_hat:.3f}, "
+        f"Monte Carlo error {diagnostics.mcse:.3f}"
+    )
+    return Text.assemble(verdict, f" after {effort}\n", (figures, "dim"))
+
+
+def _segments(record: RecordResult) -> Any:
+    """Each segment, with the interval of the change that starts it. Of many, the longest."""
+    changes = {change.position: change for change in record.changes}
+    rows = []
+    for segment in ROW_TABLES["segments"].rows(record):
+        row: Row = {"start": segment.pop("start")}
+        if (change := changes.get(row["start"])) is not None:
+            row |= {} if change.label is None else {"label": change.label}
+            row["95% interval"] = f"{change.lower:,} to {change.upper:,}"
+            row["P(change)"] = chance(change.probability)
+        del segment["end"]
+        rows.append(row | segment)
+    longest = sorted(rows, key=lambda row: -row["length"])[:MOST_ROWS]
+    return _table(sorted(longest, key=lambda row: row["start"]), len(rows), "shorter segment")
+
+
+def _classes(record: RecordResult) -> Any:
+    rows = list(ROW_TABLES["classes"].rows(record))
+    return _table(rows[:MOST_ROWS], len(rows), "smaller one")
+
+
+def _table(rows: list[Row], total: int, rest: str) -> Any:
+    columns = list(max(rows, key=len, default={}))
+    cells = [[_shown(row.get(column)) for column in columns] for row in rows]
+    caption = f"and {counted(total - len(rows), rest)}" if total > len(rows) else ""
+    return table(columns, cells, caption, left=["label"])
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        if value == 0 or 0.01 <= abs(value) < 1000:
+            return f"{value:.3f}"
+        return f"{value:,.1f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    return "" if value is None else printable(str(value))
