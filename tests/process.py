@@ -1,10 +1,14 @@
-"""The command, run as a real process."""
+"""The command, run as a real process, and small inputs for it."""
 
 import os
+import random
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parent.parent
 BCTSEG = [sys.executable, "-m", "bctseg"]
@@ -34,3 +38,27 @@ def run(*arguments, status=0, **options):
     assert done.returncode == status, done.stderr
     assert "Traceback" not in (done.stderr or "") or "--debug" in arguments
     return done
+
+
+def start(*arguments, **options):
+    """Start bctseg with a pipe on each of its streams."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    command = [*BCTSEG, *map(str, arguments)]
+    return subprocess.Popen(command, text=True, **pipes | {"env": environment()} | options)
+
+
+def needs(*tools):
+    """Skip a test where these programs are missing, unless this is CI, which installs them."""
+    missing = [tool for tool in tools if not shutil.which(tool)]
+    return pytest.mark.skipif(bool(missing) and not os.environ.get("CI"), reason=f"needs {missing}")
+
+
+def two_halves(seed, length=400):
+    """DNA that is rich in A and T, and from its middle on rich in G and C."""
+    choose = random.Random(seed).choices
+    halves = [choose("ATGC", weights, k=length // 2) for weights in ([9, 9, 1, 1], [1, 1, 9, 9])]
+    return "".join(halves[0] + halves[1])
+
+
+def fasta(**sequences):
+    return "".join(f">{id}\n{sequence}\n" for id, sequence in sequences.items())

@@ -1,0 +1,120 @@
+"""Help, completion and the errors of a wrong command line."""
+
+import shlex
+import subprocess
+from dataclasses import fields
+
+import pytest
+
+from bctseg.cli.failures import exit_status
+from bctseg.cli.main import COMMANDS, group
+from bctseg.cli.options import read_options_from, settings_from
+from bctseg.settings import ReadOptions, Settings, flag
+from bctseg.version import __version__
+from tests.process import ROOT, environment, needs, path_with_command, run
+
+
+def command(name):
+    return group.get_command(None, name)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_has_examples_that_parse_and_loads_nothing_heavy(name):
+    done = run(name, "--help", env=environment(PYTHONPROFILEIMPORTTIME=1))
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "click" in imported
+    assert not imported & {"numpy", "numba", "matplotlib", "rich", "Bio"}
+    examples = done.stdout.split("Examples:")[1].replace("&&", "|").replace("\n", "|").split("|")
+    own = [shlex.split(part)[2:] for part in examples if part.split()[:2] == ["bctseg", name]]
+    assert own
+    for arguments in own:
+        values = command(name).make_context(name, arguments).params
+        if name in ("fit", "exact"):
+            read_options_from(values, settings_from(values).numeric)
+
+
+def test_every_setting_has_a_flag():
+    flags = {spelling for option in command("fit").params for spelling in option.opts}
+    names = [field.name for field in fields(Settings) + fields(ReadOptions)]
+    assert {flag(name) for name in names if name != "numeric"} <= flags
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_manual_names_every_flag(name):
+    manual = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
+    for option in command(name).params:
+        if option.param_type_name == "option":
+            assert max(option.opts, key=len) in manual
+
+
+def test_whole_numbers_may_be_written_as_people_write_them():
+    arguments = ["--iterations", "1e6", "--burn-in", "10,000", "--max-changes", "auto"]
+    settings = settings_from(command("fit").make_context("fit", arguments).params)
+    assert settings == Settings(iterations=1_000_000, burn_in=10_000)
+
+
+def test_version():
+    assert run("--version").stdout == f"bctseg {__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "cause"),
+    [
+        ("fti", 2, "did you mean 'fit'"),
+        ("fit --dept 3", 2, "--depth"),
+        ("fit -D x", 2, "'x' is not a whole number"),
+        ("fit -D -1", 2, "--depth must be a whole number from 0"),
+        ("fit --beta nan", 2, "--beta must be between 0 and 1"),
+        ("fit -j -1", 2, "--threads"),
+        ("fit --p0 0.1", 2, "--p0 does not belong to --model context-tree"),
+        ("fit -k 2 --max-changes 3", 2, "cannot be combined"),
+        ("exact --seed 0", 2, "--seed belongs to fit"),
+        ("fit --table number --format bed", 2, "no BED form"),
+        ("fit -o figure.png", 2, "draw it with plot"),
+        ("fit - -", 2, "only once"),
+        ("fit absent.fa", 1, "absent.fa: no such file"),
+        ("fit .", 1, "is a directory"),
+        ("export -", 1, "standard input: it is empty"),
+    ],
+)
+def test_an_error_is_a_line_or_two(line, status, cause):
+    failed = run(*line.split(), status=status)
+    assert failed.stdout == ""
+    assert failed.stderr.startswith("error: ")
+    assert cause in failed.stderr
+    assert len(failed.stderr.splitlines()) <= 2
+
+
+def test_debug_shows_the_traceback():
+    assert "Traceback" in run("fit", "absent.fa", "--debug", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("failure", "message"),
+    [(MemoryError(), "out of memory"), (KeyError("x"), "a bug in bctseg: KeyError: 'x'; --debug")],
+)
+def test_the_unforeseen_is_one_line_too(failure, message, capfd):
+    def work():
+        raise failure
+
+    assert exit_status(work) == 1
+    (line,) = capfd.readouterr().err.splitlines()
+    assert line.startswith(f"error: {message}")
+
+
+@needs("bash")
+@pytest.mark.parametrize(
+    ("words", "offered"),
+    [("ex", "exact export"), ("fit --min", "--min-length"), ("fit --model ga", "gaussian")],
+)
+def test_bash_completes(words, offered, tmp_path):
+    script = f"""
+        eval "$(_BCTSEG_COMPLETE=bash_source bctseg)"
+        COMP_WORDS=(bctseg {words}) COMP_CWORD={len(words.split())}
+        _bctseg_completion bctseg
+        echo "${{COMPREPLY[@]}}"
+    """
+    variables = environment(PATH=path_with_command(tmp_path / "bin"))
+    assert subprocess.check_output(["bash", "-c", script], env=variables, text=True).split() == (
+        offered.split()
+    )

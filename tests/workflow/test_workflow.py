@@ -1,0 +1,112 @@
+"""The Snakemake workflow, run for real. Only SLURM's two commands are stand-ins."""
+
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from bctseg.errors import UsageError
+from bctseg.records import Record
+from tests.process import BCTSEG, ROOT, environment, fasta, path_with_command, run, two_halves
+from workflow.scripts.plan import batches, checked_reading
+
+# The first job on the record "c" is killed once it has opened its output.
+MORTAL_BCTSEG = f"""
+echo "$*" >> calls
+case "$*" in *{{c}}*)
+    if mkdir killed 2> /dev/null; then
+        {shlex.join(BCTSEG)} "$@" &
+        until ls -A results/parts | grep -q partial; do sleep 0.02; done
+        kill -9 $! $$
+    fi
+esac
+exec {shlex.join(BCTSEG)} "$@"
+"""
+SBATCH = """
+echo "$*" >> submitted
+for script; do :; done
+(sh "$script" && echo COMPLETED || echo OUT_OF_MEMORY) 2> /dev/null | tail -n 1 > state.$$
+echo $$
+"""
+SACCT = "cat state.$2"
+AWKWARD = "gi|1|$x;'y':1-5"
+
+
+@pytest.fixture
+def snakemake(tmp_path, monkeypatch):
+    pytest.importorskip("snakemake_executor_plugin_cluster_generic")
+    monkeypatch.chdir(tmp_path)
+    path = path_with_command(tmp_path / "bin")
+    for name, code in {"bctseg": MORTAL_BCTSEG, "sbatch": SBATCH, "sacct": SACCT}.items():
+        Path("bin", name).write_text(f"#!/bin/sh\n{code}\n")
+        Path("bin", name).chmod(0o755)
+    records = {AWKWARD: two_halves(1), "empty": "", "b": two_halves(2), "c": two_halves(3, 600)}
+    Path("in.fa").write_text(fasta(**records))
+
+    def call(*arguments, status=0):
+        command = [sys.executable, "-m", "snakemake", "-s", ROOT / "workflow/Snakefile", *arguments]
+        done = subprocess.run(
+            command, env=environment(PATH=path), capture_output=True, text=True, timeout=900
+        )
+        assert done.returncode == status, done.stderr
+
+    return call
+
+
+def calls_of(command):
+    return [line for line in Path("calls").read_text().splitlines() if line.startswith(command)]
+
+
+def test_records_scatter_and_resume_after_a_killed_job(snakemake):
+    arguments = ["--cores", "1", "--config", "inputs=in.fa", "options=-D 2", "job_length=800"]
+    snakemake(*arguments, status=1)
+    assert [path.name for path in Path("results").glob("parts/*.json")] == ["0.json"]
+    snakemake(*arguments)
+    assert ["{c}" in line for line in calls_of("fit")].count(False) == 1
+    assert len(calls_of("fit")) == 3
+    for name in ("result.json", "changes.tsv", "segments.bed", "locations.bedgraph"):
+        run("fit", "in.fa", "-D", 2, "-o", name)
+        assert Path("results", name).read_bytes() == Path(name).read_bytes()
+
+
+def test_files_scatter_and_new_options_start_again(snakemake):
+    Path("second file.fa").write_text(fasta(d=two_halves(4)))
+    config = ["inputs=in.fa 'second file.fa'", "scatter=files", "command=exact"]
+    for depth in (1, 2):
+        snakemake("results/result.json", "--cores", "1", "--config", *config, f"options=-D {depth}")
+    assert len(calls_of("exact")) == 4
+    whole = run("exact", "in.fa", "second file.fa", "-D", 2, "--format", "json").stdout
+    assert Path("results/result.json").read_text() == whole
+
+
+def test_the_slurm_profile_retries_a_killed_job_with_more_memory(snakemake):
+    snakemake(
+        "results/result.json",
+        *("--profile", ROOT / "workflow/profiles/slurm", "--seconds-between-status-checks", "1"),
+        *("--config", "inputs=in.fa", "options=-D 2", "job_length=800"),
+    )
+    jobs = [line for line in Path("submitted").read_text().splitlines() if "segment" in line]
+    assert [line.split()[2:5] for line in jobs] == [
+        ["--cpus-per-task=2", "--mem=4000", "--time=30"],
+        ["--cpus-per-task=2", "--mem=4000", "--time=30"],
+        ["--cpus-per-task=2", "--mem=8000", "--time=120"],
+    ]
+    whole = run("fit", "in.fa", "-D", 2, "--format", "json").stdout
+    assert Path("results/result.json").read_text() == whole
+
+
+def test_batches_keep_the_order_and_the_limits():
+    def of_lengths(*lengths):
+        return [Record(str(id), np.zeros(length), None) for id, length in enumerate(lengths)]
+
+    assert list(batches(of_lengths(50, 4, 6, 1), 10)) == [["0"], ["1", "2"], ["3"]]
+    assert list(map(len, batches(of_lengths(*[1] * 2500), 10**6))) == [1000, 1000, 500]
+
+
+@pytest.mark.parametrize("options", ["--classes 2 --share-classes", "--region a", "-o x", "x.fa"])
+def test_options_that_jobs_cannot_share_are_refused(options):
+    with pytest.raises(UsageError, match=r"cannot be split|files go in inputs"):
+        checked_reading("fit", options.split())
