@@ -69,6 +69,8 @@ def _up_to_date(document: Any, name: str) -> dict[str, Any]:
             f"{name}: it has format_version {version}, and bctseg {__version__} reads up to "
             f"{FORMAT_VERSION}; upgrade bctseg"
         )
+    if document.get("command") == "predict":
+        raise DataError(f"{name}: a result of predict has nothing to plot or export")
     for older in range(version, FORMAT_VERSION):
         document = MIGRATIONS[older](document)
     return document | {"format_version": FORMAT_VERSION}

@@ -75,6 +75,7 @@ def test_results_may_be_reformatted_and_joined_with_cat():
         ("#record\tposition\n", "not a JSON result"),
         ('{"a": 1}', "not a bctseg result"),
         ('{"a":' + "[" * 100_000, "not a bctseg result"),
+        ('{"format_version": 1, "command": "predict"}', "nothing to plot or export"),
         (SAVED["symbols"][:-40], "line 3: the JSON is cut short"),
         (SAVED["symbols"].replace('"format_version":1', '"format_version":2'), "upgrade bctseg"),
         (SAVED["symbols"].replace('"lower":149', '"lower":"x"'), r"records\[1\].changes\[0\].low"),
