@@ -89,9 +89,7 @@ class Settings:
     def __post_init__(self) -> None:
         given = self.given()
         for name in given:
-            accepts, expected = _RULES[name]
-            if not accepts(getattr(self, name)):
-                raise UsageError(f"{flag(name)} must be {expected}, not {getattr(self, name)!r}")
+            _check(name, getattr(self, name))
         for name in given:
             if name not in _OPTIONS_OF_MODEL[self.model] | _SAMPLING | {"model"}:
                 raise UsageError(f"{flag(name)} does not belong to --model {self.model}")
@@ -134,6 +132,26 @@ class Settings:
         if "depth" in values:
             values["depth"] = self.context_depth
         return {"model": self.model} | {name: _plain(value) for name, value in values.items()}
+
+
+@dataclass(frozen=True)
+class WatchOptions:
+    """When to report a change in a stream, and the bounds on the work. `memory` is in megabytes."""
+
+    threshold: float = 0.99
+    change_rate: float = 0.0001
+    starts: int = 64
+    memory: int = 128
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            _check(name, value)
+
+
+def _check(name: str, value: Any) -> None:
+    accepts, expected = _RULES[name]
+    if not accepts(value):
+        raise UsageError(f"{flag(name)} must be {expected}, not {value!r}")
 
 
 def flag(name: str) -> str:
@@ -185,9 +203,11 @@ _RULES: dict[str, _Rule] = {
     "burn_in": _whole(0, 10**9),
     "chains": _whole(1, MAX_CHAINS),
     "seed": _whole(0, 2**63 - 1),
+    "starts": _whole(8, 100_000),
+    "memory": _whole(1, 1_000_000),
     "prior_mean": _real(lambda value: True, "a finite number"),
     **dict.fromkeys(("circular", "share_classes"), _SWITCH),
-    **dict.fromkeys(("beta", "order_decay", "change_rate"), _PROBABILITY),
+    **dict.fromkeys(("beta", "order_decay", "change_rate", "threshold"), _PROBABILITY),
     **dict.fromkeys(("p0", "w0"), _UP_TO_ONE),
     **dict.fromkeys(("sigma", "prior_sd", "prior_weight", "prior_shape", "prior_rate"), _POSITIVE),
     **dict.fromkeys(("concentration", "dispersion"), _POSITIVE),
