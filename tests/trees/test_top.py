@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from bctseg.errors import DataError
 from bctseg.models.context_tree import top
+from bctseg.models.context_tree.contexts import Contexts
 from bctseg.models.context_tree.describe import maximise, tree_depth
 from bctseg.models.context_tree.index import index_contexts, scored_offsets
 from bctseg.models.context_tree.prior import tree_prior
@@ -33,7 +34,7 @@ def test_top_trees_match_enumeration(case, wanted):
     values, offsets, symbols, depth, beta = case
     joints = tree_joints(*case)
     evidence = sum(joints.values())
-    trees = top_trees(values, offsets, tree_prior(symbols, depth, beta), wanted)
+    trees = top_trees(Contexts(values, offsets, tree_prior(symbols, depth, beta)), wanted)
     found = [math.exp(tree.log_posterior) * evidence for tree in trees]
     assert found == pytest.approx(sorted(joints.values())[::-1][:wanted], rel=1e-7, abs=0)
     assert found == pytest.approx([joints[tuple(tree.contexts)] for tree in trees], rel=1e-7, abs=0)
@@ -56,13 +57,13 @@ def test_part_of_a_record_is_described_as_if_it_stood_alone(case, seed):
         rows = maximise(index, prior, members)
         assert rows.log_best[-1] == pytest.approx(math.log(max(joints)))
         assert rows.log_evidence[-1] == pytest.approx(math.log(sum(joints)), abs=1e-9)
-        (best,) = top_trees(values, offsets[members], prior)
+        (best,) = top_trees(Contexts(values, offsets[members], prior))
         assert tree_depth(index, prior, members) == max(map(len, best.contexts))
 
 
 def test_one_symbol_has_one_tree_of_each_depth():
     values = np.zeros(20, np.uint8)
-    trees = top_trees(values, scored_offsets(values, 3), tree_prior(1, 3), 10)
+    trees = top_trees(Contexts(values, scored_offsets(values, 3), tree_prior(1, 3)), 10)
     assert [math.exp(tree.log_posterior) for tree in trees] == pytest.approx(
         [0.5, 0.25, 0.125, 0.125]
     )
@@ -72,4 +73,4 @@ def test_a_tree_too_large_to_list_is_refused(monkeypatch):
     monkeypatch.setattr(top, "MAX_PARAMETERS", 1000)
     values = np.zeros(40, np.uint8)
     with pytest.raises(DataError, match="too many to list"):
-        top_trees(values, scored_offsets(values, 20), tree_prior(2, 20, 1e-12))
+        top_trees(Contexts(values, scored_offsets(values, 20), tree_prior(2, 20, 1e-12)))

@@ -1,0 +1,127 @@
+"""Records cut into segments, at given positions or as a saved result cut them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bctseg.arrays import Codes, Ints
+from bctseg.errors import DataError
+from bctseg.models.context_tree.index import scored_offsets
+from bctseg.records import Record
+from bctseg.results.types import RecordResult, Result, Segment
+from bctseg.settings import Settings
+
+_NAMELESS = "stdin"
+_REMEDY = "give the input and the options that made it"
+
+
+class CutRecord(NamedTuple):
+    """A record with the segments that tile it, and the saved result that they came from, if any.
+
+    `values[offsets]` are its scored symbols, which stand at the coordinates `positions`.
+    If `joined`, the first and the last segment are one, across the origin of a circle.
+    """
+
+    record: Record
+    segments: list[Segment]
+    values: Codes
+    offsets: Ints
+    positions: Ints
+    joined: bool
+    saved: RecordResult | None
+
+    def offsets_in(self, segments: Sequence[Segment]) -> Ints:
+        """The offsets of the scored symbols of these segments."""
+        bounds = self.positions.searchsorted([(each.start, each.end + 1) for each in segments])
+        return np.concatenate([self.offsets[:0], *(self.offsets[low:high] for low, high in bounds)])
+
+
+def cut_at(record: Record, changes: Sequence[int], settings: Settings) -> CutRecord:
+    """Each change is the first position of a new segment."""
+    for position in changes:
+        if not record.start <= position <= record.end:
+            raise DataError(
+                f"--at {position} lies outside {record.id}, which runs from {record.start:,} to "
+                f"{record.end:,}; choose the record with --region"
+            )
+    starts = sorted({record.start, *changes}) if len(record) else []
+    ends = [start - 1 for start in starts[1:]] + [record.end]
+    segments = [Segment(start, end) for start, end in zip(starts, ends, strict=False)]
+    return _cut(record, segments, settings, record.start in changes, None)
+
+
+def cut_as_saved(
+    records: Iterable[Record], result: Result, settings: Settings, regions: bool
+) -> Iterator[CutRecord]:
+    """The stretches that `result` covers. With `regions`, the records need not hold them all."""
+    saved_by_id: dict[str, list[RecordResult]] = defaultdict(list)
+    for saved in result.records:
+        saved_by_id[saved.id].append(saved)
+    found: set[str] = set()
+    for record in records:
+        name = record.id
+        if len(saved_by_id) == 1 and not found and _NAMELESS in (name, *saved_by_id):
+            (name,) = saved_by_id  # A pipe has no file name to lend its record.
+        for saved in saved_by_id.get(name, []):
+            last = saved.start + saved.length - 1
+            if not regions or (saved.start <= record.end and record.start <= last):
+                found.add(name)
+                yield _cut_as(record, saved, result, settings, regions)
+    if absent := [name for name in saved_by_id if name not in found]:
+        if not regions:
+            raise DataError(f"the result has a record {absent[0]!r} that the input lacks")
+        if not found:
+            raise DataError("the result covers no part of --region")
+
+
+def _cut_as(
+    record: Record, saved: RecordResult, result: Result, settings: Settings, regions: bool
+) -> CutRecord:
+    saved_end = saved.start + saved.length - 1
+    first, last = max(record.start, saved.start), min(record.end, saved_end)
+    whole = (first, last) == (saved.start, saved_end)
+    if not whole and not regions:
+        raise DataError(
+            f"{record.id} ends at {record.end:,}, and in the result at {saved_end:,}; {_REMEDY}"
+        )
+    part = record.values[first - record.start : last - record.start + 1]
+    segments = [
+        Segment(max(each.start, first), min(each.end, last), each.description)
+        for each in saved.segments
+        if each.start <= last and first <= each.end
+    ]
+    starts = [change.position for change in saved.changes] + saved.parameters.get("at", [])
+    cut = _cut(
+        replace(record, values=part, start=first, labels=None),
+        segments,
+        settings if whole else replace(settings, circular=False),
+        first in starts,
+        saved,
+    )
+    made_with = result.parameters.get("depth"), bool(result.parameters.get("circular"))
+    alike = whole and made_with == (settings.context_depth, settings.circular)
+    if alike and list(record.alphabet or ()) == saved.alphabet and len(cut.offsets) != saved.scored:
+        raise DataError(
+            f"{record.id} has {len(cut.offsets):,} scored positions, and in the result "
+            f"{saved.scored:,}; {_REMEDY}"
+        )
+    return cut
+
+
+def _cut(
+    record: Record,
+    segments: list[Segment],
+    settings: Settings,
+    cut_at_origin: bool,
+    saved: RecordResult | None,
+) -> CutRecord:
+    values, depth = record.values, settings.context_depth
+    if settings.circular and len(values):
+        values = np.concatenate([values.take(np.arange(-depth, 0), mode="wrap"), values])
+    offsets = scored_offsets(values, depth)
+    positions = offsets + (record.start - (len(values) - len(record)))
+    joined = settings.circular and len(segments) > 1 and not cut_at_origin
+    return CutRecord(record, segments, values, offsets, positions, joined, saved)
