@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +45,16 @@ def draw_from_model(model: PiecewiseChain, random: np.random.Generator) -> Simul
     values = draw_symbols(model.chains, model.lengths, random)
     changes = [1 + passed for passed in accumulate(model.lengths[:-1])]
     return Simulation(Record(model.id, values, model.alphabet), changes)
+
+
+def stretched(model: PiecewiseChain, length: int) -> PiecewiseChain:
+    """The model with segments in the same proportions, and this length in all."""
+    total = sum(model.lengths)
+    ends = [passed * length // total for passed in accumulate(model.lengths)]
+    lengths = [end - start for start, end in pairwise([0, *ends])]
+    if min(lengths) < 1:
+        raise DataError(f"--length {length} leaves a segment of {model.id} empty")
+    return model._replace(lengths=lengths)
 
 
 def draw_from_prior(
