@@ -1,0 +1,149 @@
+"""`bctseg watch`."""
+
+import os
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from bctseg.cli.help import subcommand
+from bctseg.cli.inputs import checked_sources
+from bctseg.cli.options import PATH, WHOLE, options, read_options_from
+from bctseg.cli.output import open_output
+from bctseg.cli.own_option import own_option
+from bctseg.cli.reporting import reporting
+from bctseg.cli.terminal import terminal
+from bctseg.cli.writing import extension
+from bctseg.errors import UsageError
+from bctseg.results.text import header_line, row_line
+from bctseg.runtime import Reporter
+from bctseg.settings import ReadOptions, Settings, WatchOptions, flag
+
+if TYPE_CHECKING:
+    from bctseg.analysis.watch import Piece
+
+_EXAMPLES = """
+tail -f status.log | bctseg watch --alphabet ok,slow,fail
+tail -f access.log | awk '{ print substr($9, 1, 1); fflush() }' | bctseg watch --alphabet 2345
+bctseg watch lambda.fa -D 5 --threshold 0.999
+"""
+_COLUMNS = ["record", "position", "detected_at", "probability"]
+_ALARMS = "Alarms"
+_NEED_A_FILE = ("region", "column", "label_column", "bins")
+_STRUCTURED = (".csv", ".tsv", ".gb", ".gbk", ".gbff", ".genbank", ".embl")
+
+
+@subcommand("watch", _EXAMPLES)
+@click.argument("source", metavar="[INPUT]", required=False, type=PATH)
+@own_option(
+    "Input",
+    "alphabet",
+    "SYMBOLS",
+    str,
+    "dna, protein, gc, purine, or the symbols: 012 or ok,slow,fail. A pipe needs it.",
+)
+@options("region", "column", "label_column", "bins", "depth", "beta")
+@own_option(
+    _ALARMS,
+    "threshold",
+    "P",
+    float,
+    f"Report a change once it is this probable. Default: {WatchOptions.threshold}.",
+)
+@own_option(
+    _ALARMS,
+    "change_rate",
+    "P",
+    float,
+    f"Prior probability of a change at each symbol. Default: {WatchOptions.change_rate}.",
+)
+@own_option(
+    _ALARMS,
+    "starts",
+    "N",
+    WHOLE,
+    f"Candidate starts to follow; time is in proportion. Default: {WatchOptions.starts}.",
+)
+@own_option(
+    _ALARMS,
+    "memory",
+    "MB",
+    WHOLE,
+    f"For contexts; past it, the rarest are forgotten. Default: {WatchOptions.memory}.",
+)
+@own_option(
+    "Output",
+    "output",
+    "FILE",
+    PATH,
+    "Write here once the input has ended. For a live stream, redirect with > instead.",
+    short="-o",
+)
+@options("quiet")
+def command(**values: Any) -> None:
+    """Report changes in a live stream, each once, as soon as it is probable enough.
+
+    Symbols are characters, or words between spaces, commas or line ends. Memory and the time for
+    each symbol are bounded, so the stream need never end.
+    """
+    settings, reading = (
+        Settings(depth=values["depth"], beta=values["beta"]),
+        read_options_from(values),
+    )
+    given = {name: values[name] for name in vars(WatchOptions()) if values[name] is not None}
+    watching = WatchOptions(**given)
+    if extension(values["output"]) in (".json", ".bed"):
+        raise UsageError("watch writes only TSV; choose another name for the output")
+    (source,) = checked_sources(values["source"])
+    live = _is_live(source, reading)
+    with open_output(values["output"], [source]) as output, reporting(values["quiet"]) as reporter:
+        from bctseg.analysis.watch import Watcher
+
+        watcher = Watcher(settings, watching, reporter)
+        pieces = _pieces(source, reading, reporter, live)
+        header = header_line(_COLUMNS + ["label"] * (reading.label_column is not None))
+        for piece in pieces:
+            output.write(header)
+            output.flush()
+            header = ""
+            for record, alarm in watcher.feed(piece):
+                label = [] if record.labels is None else [record.label_at(alarm.position)]
+                output.write(row_line([record.id, *alarm, *label]))
+                output.flush()
+        watcher.finish()
+    if not reporter.quiet:
+        changes = "1 change" if watcher.alarms == 1 else f"{watcher.alarms:,} changes"
+        terminal.write(f"{watcher.read:,} symbols, {changes}\n")
+
+
+def _is_live(source: str, reading: ReadOptions) -> bool:
+    """Whether to take symbols as they come. Otherwise each record of a file is read whole."""
+    shaping = [name for name in _NEED_A_FILE if getattr(reading, name)]
+    if source != "-" and os.path.isfile(source):
+        return not (shaping or reading.alphabet is None or extension(source) in _STRUCTURED)
+    if shaping:
+        raise UsageError(f"{flag(shaping[0])} needs a file; in a pipe, pass on the symbols alone")
+    if reading.alphabet is None:
+        raise UsageError("a stream needs --alphabet, as in dna, 01 or ok,slow,fail")
+    return True
+
+
+def _pieces(source: str, reading: ReadOptions, reporter: Reporter, live: bool) -> Iterator["Piece"]:
+    import numpy as np
+
+    from bctseg.readers import read_records
+    from bctseg.readers.live import stream_symbols
+    from bctseg.readers.sources import file_input
+    from bctseg.records import Record
+
+    if not live:
+        yield from read_records(source, reading, reporter)
+        return
+    origin, _ = file_input(source, reading, reporter)
+    assert origin.alphabet is not None
+    nothing = np.empty(0, np.uint8)
+    yield Record(origin.default_id, nothing, origin.alphabet.symbols)
+    for name, codes in stream_symbols(source, origin.alphabet, reporter):
+        if name is not None:
+            yield Record(name, nothing, origin.alphabet.symbols)
+        yield codes
