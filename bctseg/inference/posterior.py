@@ -1,6 +1,6 @@
 """What every method of inference returns, in scored positions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from bctseg.arrays import Floats, Ints
@@ -24,7 +24,7 @@ class Posterior:
     """`changes` is the point estimate, with one interval each. `number[k]` is P(k changes).
 
     `probabilities[i]` is that of a change at `places[i]`. `draws` are whole segmentations, for
-    averages that the other fields do not give.
+    averages that the other fields do not give. Chains disagree most near `doubtful`, if at all.
     """
 
     number: Floats
@@ -36,3 +36,5 @@ class Posterior:
     log_evidence: float | None = None
     diagnostics: Diagnostics | None = None
     draws: Draws | None = None
+    warnings: list[str] = field(default_factory=list)
+    doubtful: int | None = None

@@ -62,9 +62,13 @@ class Prior:
 
     def log_number_total(self, cap: int) -> float:
         """The log of the constant that makes `log_number` sum to one, if ℓ stops at `cap`."""
-        if self.rate is not None and self.cap is None and self.known is None:
+        if self.known is not None:
+            return 0.0
+        if self.rate is None:
+            return math.log(max(cap, 1) if self.circular else cap + 1)
+        if self.cap is None:
             return -(self.size - 1) * math.log1p(-self.rate)
-        return float(np.logaddexp.reduce([self.log_number(k) for k in range(cap + 1)]))
+        return float(np.logaddexp.reduce([self.log_number(k) for k in range(self.most + 1)]))
 
     def log_placements(self, changes: int) -> float:
         """The log of the summed weights of all placements, which `min_length` does not alter."""

@@ -1,0 +1,109 @@
+"""From a posterior over scored positions to a result in the input's coordinates."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bctseg.arrays import Ints
+from bctseg.inference.posterior import Posterior
+from bctseg.records import MISSING, Record
+from bctseg.results.types import Change, Composition, Labels, Locations, RecordResult, Segment
+
+Description = Mapping[str, int | float | None]
+
+_COMPOSITION_BINS = 1000
+_NARROWEST_BIN = 10
+_MOST_LABELS = 2000
+_NUCLEOTIDES = (set("ACGT"), set("ACGU"), set("SW"))
+
+
+def assemble(
+    record: Record,
+    offsets: Ints,
+    posterior: Posterior,
+    descriptions: Sequence[Description],
+    circular: bool = False,
+) -> RecordResult:
+    """`offsets[t]` is where scored position t stands in `record.values`.
+
+    There is a description for each segment. On a circle, description i is of the segment that
+    starts at change i, and one that crosses the origin becomes the first and the last row.
+    """
+
+    def coordinate(scored: int) -> int:
+        return int(offsets[scored]) + record.start
+
+    changes = [
+        Change(at, coordinate(lower), coordinate(upper), chance, record.label_at(at))
+        for at, (lower, upper, chance) in zip(
+            map(coordinate, posterior.changes), posterior.intervals, strict=True
+        )
+    ]
+    if circular and changes:
+        turn = np.argsort([change.position for change in changes])
+        changes = [changes[i] for i in turn]
+        descriptions = [descriptions[i] for i in (turn[-1], *turn)]
+    places = offsets[posterior.places] + record.start
+    order = np.argsort(places) if circular else slice(None)
+    warnings = list(posterior.warnings)
+    if posterior.doubtful is not None:
+        warnings.append(f"the chains disagree most near {coordinate(posterior.doubtful)}")
+    return RecordResult(
+        record.id,
+        record.start,
+        len(record),
+        len(offsets),
+        None if record.alphabet is None else list(record.alphabet),
+        segments_of(record, [change.position for change in changes], descriptions),
+        changes,
+        posterior.number.tolist(),
+        Locations(places[order], posterior.probabilities[order]),
+        posterior.map_log_joint,
+        posterior.log_evidence,
+        diagnostics=posterior.diagnostics,
+        composition=_composition(record),
+        labels=_labels(record),
+        warnings=warnings,
+    )
+
+
+def segments_of(
+    record: Record, positions: Sequence[int], descriptions: Sequence[Description]
+) -> list[Segment]:
+    """The segments that tile a record. Those of symbols get frequencies, and those of DNA `gc`."""
+    starts, stops = [record.start, *positions], [*positions, record.end + 1]
+    return [
+        _segment(record, start, stop - 1, description)
+        for start, stop, description in zip(starts, stops, descriptions, strict=True)
+        if stop > start
+    ]
+
+
+def _segment(record: Record, start: int, end: int, description: Description) -> Segment:
+    if record.alphabet is None:
+        return Segment(start, end, dict(description))
+    values = record.values[start - record.start : end + 1 - record.start]
+    counts = np.bincount(values, minlength=MISSING)[: len(record.alphabet)]
+    frequencies = counts / max(1, counts.sum())
+    described = dict(description)
+    if set(record.alphabet) in _NUCLEOTIDES:
+        strong = [symbol in "GCS" for symbol in record.alphabet]
+        described.setdefault("gc", float(frequencies[strong].sum()) if counts.any() else None)
+    return Segment(start, end, described, frequencies.tolist())
+
+
+def _composition(record: Record) -> Composition | None:
+    if not record.alphabet or not len(record):
+        return None
+    width = max(_NARROWEST_BIN, -(-len(record) // _COMPOSITION_BINS))
+    grid = np.pad(record.values, (0, -len(record) % width), constant_values=MISSING)
+    grid = grid.reshape(-1, width)
+    counts = np.stack([(grid == code).sum(axis=1) for code in range(len(record.alphabet))], axis=1)
+    return Composition(width, counts / np.maximum(1, counts.sum(axis=1, keepdims=True)))
+
+
+def _labels(record: Record) -> Labels | None:
+    if record.labels is None:
+        return None
+    kept = np.linspace(0, len(record) - 1, min(len(record), _MOST_LABELS)).round().astype(int)
+    return Labels((kept + record.start).tolist(), [record.labels[at] for at in kept])

@@ -1,0 +1,89 @@
+"""Segmenting a record of symbols with context trees."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bctseg.analysis.assemble import assemble
+from bctseg.analysis.posterior import infer, prior_from, without_change
+from bctseg.arrays import Codes, Ints
+from bctseg.models.context_tree.describe import tree_depth
+from bctseg.models.context_tree.index import scored_offsets
+from bctseg.models.context_tree.model import ContextTreeModel
+from bctseg.models.context_tree.prior import tree_prior
+from bctseg.models.context_tree.rotation import least_rotation
+from bctseg.records import Record
+from bctseg.results.types import RecordResult
+from bctseg.runtime import Runtime
+from bctseg.settings import Settings
+
+_MUCH_UNSCORED = 0.1
+
+
+class Scored(NamedTuple):
+    """The model scores `values[offsets]`, which stand at `places` in the record.
+
+    A circle is laid out twice, so it has twice as many offsets as places.
+    """
+
+    values: Codes
+    offsets: Ints
+    places: Ints
+
+
+def segment_symbols(
+    record: Record, settings: Settings, command: str, runtime: Runtime
+) -> RecordResult:
+    """The result of `fit` or `exact` for one record."""
+    assert record.alphabet is not None
+    depth = settings.context_depth
+    values, offsets, places = (_two_laps if settings.circular else _line)(record.values, depth)
+    caveats = unscored_warnings(len(record) - (0 if settings.circular else depth), len(places))
+    if not len(places) or len(record.alphabet) < 2:
+        why = "holds only one kind of symbol" if len(places) else why_unscored(record, depth)
+        nothing = without_change(0.0, settings, command, why)
+        return assemble(record, places, nothing, [{"depth": 0}])
+    trees = tree_prior(len(record.alphabet), depth, settings.beta)
+    model, prior = ContextTreeModel(values, offsets, trees), prior_from(settings, len(places))
+    posterior = infer(model, prior, settings, command, runtime)
+    ranges = [slice(*bounds) for bounds in zip(*prior.ranges(posterior.changes), strict=True)]
+    depths = runtime.map(lambda members: tree_depth(model.index, trees, members), ranges)
+    result = assemble(record, places, posterior, [{"depth": d} for d in depths], settings.circular)
+    unchanged = model.evidence(0, prior.size) if result.changes else result.map_log_joint
+    return replace(result, log_evidence_no_change=unchanged, warnings=caveats + result.warnings)
+
+
+def unscored_warnings(possible: int, scored: int) -> list[str]:
+    """A warning if missing symbols keep over a tenth of the `possible` positions from scoring."""
+    if possible - scored <= _MUCH_UNSCORED * possible:
+        return []
+    return [
+        f"missing symbols leave {1 - scored / possible:.0%} of the record unscored: "
+        "each also costs the --depth positions after it"
+    ]
+
+
+def why_unscored(record: Record, depth: int) -> str:
+    """Why a record has no scored position."""
+    if not len(record):
+        return "empty record"
+    if len(record) <= depth:
+        return f"too short to score: {len(record)} symbols at --depth {depth}"
+    return f"nothing to score: --depth {depth} needs {depth + 1} known symbols in a row"
+
+
+def _line(values: Codes, depth: int) -> Scored:
+    offsets = scored_offsets(values, depth)
+    return Scored(values, offsets, offsets)
+
+
+def _two_laps(values: Codes, depth: int) -> Scored:
+    """Start from the least rotation, so that even the sampling error turns with the sequence."""
+    size = len(values)
+    if not size:
+        return _line(values, depth)
+    origin = least_rotation(values)
+    laps = np.resize(np.roll(values, depth - origin), depth + 2 * size)
+    offsets = scored_offsets(laps, depth)
+    return Scored(laps, offsets, (offsets[: len(offsets) // 2] - depth + origin) % size)

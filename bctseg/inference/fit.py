@@ -1,0 +1,56 @@
+"""Sampling the posterior of any model whose evidence factorises over segments."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bctseg.inference.chains import Schedule
+from bctseg.inference.convergence import judge
+from bctseg.inference.forward import Solved, solve
+from bctseg.inference.number import cap_warnings, padded
+from bctseg.inference.posterior import Posterior
+from bctseg.inference.prior import Prior
+from bctseg.inference.recursion import pass_cost
+from bctseg.inference.summaries import summarise
+from bctseg.models.base import SegmentModel
+from bctseg.runtime import Runtime
+
+WHOLE_RECORD_COST = 8e9
+"""A record whose recursion takes fewer nanoseconds than this is redrawn whole, and exactly."""
+_INDEPENDENT_DRAWS = 2000
+
+
+def sample_posterior(
+    model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime
+) -> Posterior:
+    """The posterior by the schedule's sampler, with diagnostics and draws."""
+    posterior = _sampled(model, prior, schedule, runtime)
+    warnings = [*posterior.warnings, *cap_warnings(posterior.number, prior)]
+    return replace(posterior, number=padded(posterior.number, prior), warnings=warnings)
+
+
+def _sampled(model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime) -> Posterior:
+    if schedule.sampler == "metropolis" and prior.most:
+        from bctseg.inference.metropolis import metropolis_posterior
+
+        return metropolis_posterior(model, prior, schedule, runtime)
+
+    def affordable(cap: int) -> bool:
+        return cap < 2 or pass_cost(model, cap) < WHOLE_RECORD_COST
+
+    if not prior.circular and (solved := solve(model, prior, runtime, affordable, backward=False)):
+        return _independent(solved, schedule)
+
+    from bctseg.inference.windows.posterior import windowed_posterior
+
+    return windowed_posterior(model, prior, schedule, runtime)
+
+
+def _independent(solved: Solved, schedule: Schedule) -> Posterior:
+    """Each iteration forgets the last, so there is no start to burn off, and the number is exact."""
+    length = schedule.iterations or -(-_INDEPENDENT_DRAWS // schedule.chains)
+    draws = solved.draws(length * schedule.chains, np.random.default_rng(schedule.seed))
+    runs = [draws.selected(slice(at, at + length)) for at in range(0, len(draws), length)]
+    sample = judge(runs, schedule.sampler, 0, number_known=True)
+    posterior = summarise(sample, solved.prior.size, *solved.estimate())
+    return replace(posterior, number=solved.number)

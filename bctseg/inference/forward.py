@@ -1,0 +1,137 @@
+"""What the forward table gives alone: the number of changes, the MAP, and independent draws."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bctseg.arrays import Floats, Ints
+from bctseg.inference.draws import Draws
+from bctseg.inference.number import AUTO_TAIL, caps, normalised
+from bctseg.inference.prior import Prior
+from bctseg.inference.recursion import Table, first_row, recurse
+from bctseg.inference.sums import combine, pick
+from bctseg.models.base import BLOCK, SegmentModel
+from bctseg.runtime import Runtime
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The recursion of a record, up to a cap that suffices.
+
+    `last[s]` is the weighted evidence of a last segment from s, and `whole` that of no change,
+    unweighted. `log_total` sums all segmentations, with `Prior.log_count_weights`.
+    """
+
+    model: SegmentModel
+    prior: Prior
+    forward: Table
+    backward: Table | None
+    last: Floats
+    whole: float
+    number: Floats
+    log_total: float
+
+    @property
+    def log_evidence(self) -> float:
+        cap = len(self.number) - 1 if self.prior.cap is None else self.prior.cap
+        return self.log_total - self.prior.log_number_total(cap)
+
+    def estimate(self) -> tuple[Ints, float]:
+        """The jointly most probable places of the most probable number, and their log joint."""
+        count, end = int(self.number.argmax()), self.prior.size
+        changes, log_joint = np.empty(count, np.int64), self.whole
+        for row in reversed(range(count)):
+            terms = self.forward.peaks[row, :end] + self._scores(0, end)
+            changes[row] = end = int(terms.argmax())
+            if row == count - 1:
+                log_joint = float(terms[end]) - self.prior.log_placements(count)
+        return changes, log_joint
+
+    def draws(self, amount: int, rng: np.random.Generator) -> Draws:
+        """Independent segmentations, drawn backwards. Draws that meet at an end share its sweep."""
+        counts = rng.choice(len(self.number), amount, p=self.number)
+        firsts = np.cumsum(counts) - counts
+        changes, log_joint = np.empty(counts.sum(), np.int64), np.full(amount, self.whole)
+        waiting: dict[int, dict[int, list[int]]] = {self.prior.size: defaultdict(list)}
+        for draw in np.flatnonzero(counts).tolist():
+            waiting[self.prior.size][int(counts[draw]) - 1].append(draw)
+            log_joint[draw] = -self.prior.log_placements(int(counts[draw]))
+        ends = [-self.prior.size] if len(changes) else []
+        while ends:
+            end = -heapq.heappop(ends)
+            by_row = waiting.pop(end)
+            low = self._reach(end, list(by_row))
+            scores = self._scores(low, end)
+            for row, members in by_row.items():
+                chosen, sums = np.empty(len(members), np.int64), self.forward.sums[row, low:end]
+                pick(sums, scores, np.sort(rng.random(len(members))), chosen)
+                rng.shuffle(chosen)
+                changes[firsts[members] + row] = chosen + low
+                log_joint[members] += scores[chosen] + (0 if row else sums[chosen])
+                for draw, start in zip(members, (chosen + low).tolist(), strict=True) if row else ():
+                    if start not in waiting:
+                        waiting[start] = defaultdict(list)
+                        heapq.heappush(ends, -start)
+                    waiting[start][row - 1].append(draw)
+        return Draws(counts, changes, log_joint)
+
+    def _reach(self, end: int, rows: list[int]) -> int:
+        if end == self.prior.size:
+            return 0
+        return int(self.forward.reach[(end - 1) // BLOCK, rows].min())
+
+    def _scores(self, low: int, end: int) -> Floats:
+        """The weighted evidence of the segments that start from `low` on and stop at `end`."""
+        if end == self.prior.size:
+            return self.last[low:end]
+        starts = np.arange(low, end)
+        return self.model.evidence_to(starts, end) + self.prior.log_weights(end - starts)
+
+
+def solve(
+    model: SegmentModel,
+    prior: Prior,
+    runtime: Runtime,
+    affordable: Callable[[int], bool],
+    backward: bool,
+) -> Solved | None:
+    """Run the recursion under ever higher caps, until one suffices or is not `affordable`."""
+    rows: list[tuple[Floats, float]] = []
+    for cap in caps(prior):
+        if not affordable(cap):
+            break
+        rows = rows or runtime.map(lambda side: first_row(model, prior, side), (False, True))
+        weights = prior.log_count_weights(0, min(cap + 2, prior.most))
+        tilt = -np.inf if cap == prior.most else float(weights[-1] - weights[-2])
+        tables = _tables(model, prior, runtime, [row for row, _ in rows], cap, tilt, backward)
+        last, whole = rows[1][0][::-1].copy(), rows[0][1]
+        totals = [combine(row, last, False)[0] for row in tables[0].sums]
+        joint = np.array([whole + prior.log_weight_whole, *totals][: len(weights)])
+        joint += weights[: len(joint)]
+        if cap == prior.most or normalised(joint)[0][cap:].sum() < AUTO_TAIL:
+            number, log_total = normalised(joint[: cap + 1])
+            mirror = tables[1] if backward else None
+            return Solved(model, prior, tables[0], mirror, last, whole, number, log_total)
+    return None
+
+
+def _tables(
+    model: SegmentModel,
+    prior: Prior,
+    runtime: Runtime,
+    firsts: list[Floats],
+    cap: int,
+    tilt: float,
+    backward: bool,
+) -> list[Table]:
+    sides = (False, True) if backward else (False,)
+    with runtime.reporter.task("summing over segmentations", len(sides)) as tick:
+
+        def table(mirrored: bool) -> Table:
+            overflow = -np.inf if mirrored else tilt
+            return recurse(model, prior, firsts[mirrored], cap, tick, mirrored, overflow)
+
+        return runtime.map(table, sides)

@@ -1,0 +1,108 @@
+"""Summing over all segmentations of each prefix (or suffix) of a record, by their number."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from bctseg.arrays import Floats, Ints
+from bctseg.inference.prior import Prior
+from bctseg.inference.sums import TILE, sum_far, sum_near
+from bctseg.models.base import BLOCK, Block, SegmentModel
+
+_ROW_COST = 0.12
+"""Rough nanoseconds for one row's term of one range."""
+_NO_BASE = np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`sums[r, t]` is the log of Σ weights × evidence over the ways to cut `0:t` into r + 1.
+
+    `peaks` holds the greatest term instead. Of the ranges that end at t, only those that start
+    from `reach[(t − 1) // BLOCK, r]` on count towards row r + 1.
+    """
+
+    sums: Floats
+    peaks: Floats
+    reach: Ints
+
+
+class Step:
+    """Extends the segmentations in the rows of `source` by one segment, into those of `target`."""
+
+    def __init__(
+        self, prior: Prior, source: Floats, target: Floats, maximum: bool, tilt: float = -np.inf
+    ) -> None:
+        rows, width = source.shape
+        self._shortest, self._tables, self._mode = prior.shortest, (source, target), (maximum, tilt)
+        self._log_weights = prior.log_weights(np.arange(width - 1, -1, -1))
+        self._weights = np.exp(self._log_weights)
+        self._scores, self._partial = np.empty(width), np.full((rows, BLOCK), -np.inf)
+        self._scratch = (
+            np.empty((rows, width // TILE + 1)),
+            np.empty((rows, TILE)),
+            np.empty(TILE),
+            np.empty((rows, 2)),
+            np.empty(rows, np.int64),
+        )
+        self.reach = np.full((width // BLOCK + 1, rows), width - 1)
+
+    def advance(self, block: Block) -> None:
+        """Fill the targets at the block's ends."""
+        arrays = (block.first, block.values, _NO_BASE if block.base is None else block.base)
+        reach, partial, far = self.reach[block.first // BLOCK], self._partial, 0
+        if block.base is not None and block.first + 2 > self._shortest:
+            far, source, maximum = block.first + 2 - self._shortest, self._tables[0], self._mode[0]
+            far = min(far, block.first)
+            sum_far(arrays, far, self._weights, source, maximum, self._scratch, partial, reach)
+        starts, tables = (far, self._shortest), self._tables
+        sum_near(arrays, starts, self._log_weights, tables, self._mode, self._scores, partial, reach)
+
+
+def pass_cost(model: SegmentModel, rows: int) -> float:
+    """Rough nanoseconds for `recurse`."""
+    if rows < 2:
+        return model.size * (model.sweep_cost + model.pair_cost)
+    return model.blocks_cost() + rows * model.size * (model.size / 2 * _ROW_COST + 100)
+
+
+def first_row(model: SegmentModel, prior: Prior, mirrored: bool) -> tuple[Floats, float]:
+    """The weighted evidence of each prefix (or suffix) by length, and the evidence of the whole."""
+    lengths = np.arange(prior.size + 1)
+    if mirrored:
+        evidence = model.evidence_to(lengths[:-1], prior.size)[::-1]
+    else:
+        evidence = model.evidence_from(0, lengths[1:])
+    row = prior.log_weights(lengths, last=mirrored)
+    row[1:] += evidence
+    return row, float(evidence[-1])
+
+
+def recurse(
+    model: SegmentModel,
+    prior: Prior,
+    first: Floats,
+    rows: int,
+    tick: Callable[[float], None],
+    mirrored: bool = False,
+    tilt: float = -np.inf,
+) -> Table:
+    """The table that grows from `first_row`. A mirrored one has no peaks.
+
+    With a `tilt`, one more row sums all longer segmentations, at that log cost a further change.
+    """
+    if rows < 2 and tilt == -np.inf:
+        tick(1)
+        return Table(first[None], first[None], np.zeros((0, 0), np.int64))
+    sums = np.full((rows + 2 * (tilt > -np.inf), len(first)), -np.inf)
+    peaks = np.full((1 if mirrored else rows, len(first)), -np.inf)
+    sums[0] = peaks[0] = first
+    steps = [Step(prior, sums[:-1], sums[1:], False, tilt)]
+    if len(peaks) > 1:
+        steps.append(Step(prior, peaks[:-1], peaks[1:], True))
+    for block in model.blocks(0, prior.size, mirrored):
+        for step in steps:
+            step.advance(block)
+        tick(((block.first + len(block.values)) ** 2 - block.first**2) / prior.size**2)
+    return Table(sums[: rows + 1], peaks, steps[0].reach)

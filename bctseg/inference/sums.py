@@ -1,0 +1,172 @@
+"""The kernels of the recursion over (segments so far, position).
+
+Each adds one segment to every row: target[r, t] = Σ_s source[r, s] · evidence(s:t) · weight(t − s),
+held in logs. With `maximum`, the greatest term stands for the sum. A term is left out only
+where a bound shows that it is lost in rounding, so nothing is pruned for having fallen behind.
+"""
+
+import numpy as np
+
+from bctseg.arrays import Floats, Ints
+from bctseg.jit import lean_kernel
+from bctseg.vector_math import exp, log, log_add
+
+TILE = 256
+_LOST = 32.0
+"""Nats below a sum at which a term no longer shows."""
+
+
+@lean_kernel
+def combine(left: Floats, right: Floats, maximum: bool) -> tuple[float, int]:
+    """log Σ exp(left + right), and an index before which no term counts."""
+    top = -np.inf
+    for i in range(len(right)):
+        top = max(top, left[i] + right[i])
+    if maximum or top == -np.inf:
+        return top, 0
+    total, first = 0.0, len(right)
+    for low in range(0, len(right), TILE):
+        a, b = left[low : low + TILE], right[low : low + TILE]
+        local = top
+        if len(right) > TILE:
+            local = -np.inf
+            for i in range(len(b)):
+                local = max(local, a[i] + b[i])
+        if local > top - _LOST:
+            first = min(first, low)
+            for i in range(len(b)):
+                total += exp(a[i] + b[i] - top)
+    return top + log(total), first
+
+
+@lean_kernel
+def sum_far(
+    block: tuple,
+    far: int,
+    weights: Floats,
+    source: Floats,
+    maximum: bool,
+    scratch: tuple,
+    partial: Floats,
+    reach: Ints,
+) -> None:
+    """The terms of the starts before `far`, for a block of factors: a matrix product, by tiles.
+
+    `weights[-1 - length]` is a segment's weight. `partial[r, row]` gets the log of each sum,
+    and `reach[r]` the first start that counted.
+    """
+    first, values, base = block
+    tops, scaled, weighed, bounds, active = scratch
+    rows, ends = len(source), len(values)
+    margin = log(weights[0] * TILE) + (0.0 if maximum else _LOST)
+    for r in range(rows):
+        bounds[r, 0], best = _tile_tops(source[r, :far], base, tops[r])
+        bounds[r, 1] = np.inf
+        if best >= 0:
+            # Factors only fall along a block, and the best start alone bounds the sum below.
+            bounds[r, 1] = bounds[r, 0] + log(values[ends - 1, best]) - margin
+        reach[r] = far
+        partial[r, :] = 0.0
+    for low in range(0, far, TILE):
+        width, used = min(TILE, far - low), 0
+        for r in range(rows):
+            if tops[r, low // TILE] > bounds[r, 1]:
+                logs, shifts, into, top = source[r, low:], base[low:], scaled[used], bounds[r, 0]
+                for i in range(width):
+                    into[i] = exp(logs[i] + shifts[i] - top)
+                active[used], reach[r] = r, min(reach[r], low)
+                used += 1
+        for row in range(ends if used else 0):
+            factors, by = values[row, low:], weights[len(weights) - 2 - first - row + low :]
+            for i in range(width):
+                weighed[i] = factors[i] * by[i]
+            for k in range(used):
+                terms, total = scaled[k], 0.0
+                if maximum:
+                    for i in range(width):
+                        total = max(total, terms[i] * weighed[i])
+                    partial[active[k], row] = max(partial[active[k], row], total)
+                else:
+                    for i in range(width):
+                        total += terms[i] * weighed[i]
+                    partial[active[k], row] += total
+    for r in range(rows):
+        for row in range(ends):
+            partial[r, row] = bounds[r, 0] + log(partial[r, row])
+
+
+@lean_kernel
+def _tile_tops(logs: Floats, base: Floats, tops: Floats) -> tuple[float, int]:
+    """Fill in each tile's greatest logs + base; return the greatest of all and its place, or −1."""
+    top, where = -np.inf, -1
+    for low in range(0, len(logs), TILE):
+        a, b, local = logs[low : low + TILE], base[low:], -np.inf
+        for i in range(len(a)):
+            local = max(local, a[i] + b[i])
+        tops[low // TILE] = local
+        if local > top:
+            top, where = local, low
+    if where >= 0:
+        while logs[where] + base[where] < top:
+            where += 1
+    return top, where
+
+
+@lean_kernel
+def sum_near(
+    block: tuple,
+    starts: tuple[int, int],
+    log_weights: Floats,
+    tables: tuple,
+    mode: tuple[bool, float],
+    scores: Floats,
+    partial: Floats,
+    reach: Ints,
+) -> None:
+    """Add the other starts to `partial`, one end at a time, since a source may be a target too.
+
+    If `tilt` is finite, the last target is folded into the one before it at that log cost.
+    """
+    first, values, base = block
+    far, shortest = starts
+    source, target = tables
+    maximum, tilt = mode
+    rows = len(source)
+    for row in range(len(values)):
+        end = first + row + 1
+        count = max(0, end - shortest + 1 - far)
+        given, by = values[row, far:], log_weights[len(log_weights) - 1 - end + far :]
+        if len(base):
+            shifts = base[far:]
+            for i in range(count):
+                scores[i] = shifts[i] + log(given[i]) + by[i]
+        else:
+            for i in range(count):
+                scores[i] = given[i] + by[i]
+        for r in range(rows):
+            total, low = combine(source[r, far:], scores[:count], maximum)
+            if total > -np.inf:
+                reach[r] = min(reach[r], far + low)
+            if maximum or min(total, partial[r, row]) == -np.inf:
+                target[r, end] = max(total, partial[r, row])
+            else:
+                target[r, end] = log_add(total, partial[r, row])
+        if tilt > -np.inf and target[rows - 1, end] > -np.inf:
+            target[rows - 2, end] = log_add(target[rows - 2, end], tilt + target[rows - 1, end])
+
+
+@lean_kernel
+def pick(left: Floats, right: Floats, uniforms: Floats, chosen: Ints) -> None:
+    """For each of the rising `uniforms`, draw an index with weight exp(left + right)."""
+    total = combine(left, right, False)[0]
+    passed, drawn, latest = 0.0, 0, 0
+    for i in range(len(right)):
+        gap = left[i] + right[i] - total
+        if gap > -2 * _LOST:
+            passed, latest = passed + exp(gap), i
+            while drawn < len(uniforms) and uniforms[drawn] < passed:
+                chosen[drawn] = i
+                drawn += 1
+            if drawn == len(uniforms):
+                return
+    chosen[drawn:] = latest
