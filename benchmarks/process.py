@@ -65,4 +65,6 @@ def _once(arguments: Sequence[object], environment: Mapping[str, str]) -> Run:
 def r_has(package: str) -> bool:
     """Whether R is installed, with this package."""
     probe = ["Rscript", "-e", f"library({package})"]
-    return bool(shutil.which("Rscript")) and not subprocess.run(probe, capture_output=True).returncode
+    return (
+        bool(shutil.which("Rscript")) and not subprocess.run(probe, capture_output=True).returncode
+    )

@@ -71,7 +71,9 @@ class Solved:
                 rng.shuffle(chosen)
                 changes[firsts[members] + row] = chosen + low
                 log_joint[members] += scores[chosen] + (0 if row else sums[chosen])
-                for draw, start in zip(members, (chosen + low).tolist(), strict=True) if row else ():
+                for draw, start in (
+                    zip(members, (chosen + low).tolist(), strict=True) if row else ()
+                ):
                     if start not in waiting:
                         waiting[start] = defaultdict(list)
                         heapq.heappush(ends, -start)

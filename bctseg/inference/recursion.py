@@ -57,7 +57,9 @@ class Step:
             far = min(far, block.first)
             sum_far(arrays, far, self._weights, source, maximum, self._scratch, partial, reach)
         starts, tables = (far, self._shortest), self._tables
-        sum_near(arrays, starts, self._log_weights, tables, self._mode, self._scores, partial, reach)
+        sum_near(
+            arrays, starts, self._log_weights, tables, self._mode, self._scores, partial, reach
+        )
 
 
 def pass_cost(model: SegmentModel, rows: int) -> float:

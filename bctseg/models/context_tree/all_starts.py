@@ -98,7 +98,9 @@ def _count_visits(leaves: Ids, parent: Ids, visits: Ints) -> None:
 
 
 @lean_kernel
-def _record_visits(leaves: Ids, symbols: Codes, parent: Ids, branch: Codes, entries: _Entries) -> None:
+def _record_visits(
+    leaves: Ids, symbols: Codes, parent: Ids, branch: Codes, entries: _Entries
+) -> None:
     for t in range(len(leaves)):
         node, taken = leaves[t], _NO_CHILD
         while True:

@@ -18,7 +18,9 @@ _NEAR = 2.0**170
 def prior_odds(prior: TreePrior) -> tuple[float, int]:
     """The odds and spill of a node that has seen nothing."""
     log_odds = prior.log_stop - prior.log_split
-    spill = int(math.copysign(max(0, (abs(log_odds) - math.log(_NEAR)) // math.log(_UNIT)), log_odds))
+    spill = int(
+        math.copysign(max(0, (abs(log_odds) - math.log(_NEAR)) // math.log(_UNIT)), log_odds)
+    )
     return math.exp(log_odds - spill * math.log(_UNIT)), spill
 
 
