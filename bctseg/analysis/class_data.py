@@ -1,0 +1,190 @@
+"""Records laid end to end for one model of classes, and what that model says of the result."""
+
+import itertools
+from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from bctseg.analysis.assemble import segments_of
+from bctseg.analysis.symbols import unscored_warnings, why_unscored
+from bctseg.arrays import Floats, Ints
+from bctseg.errors import DataError
+from bctseg.inference.classes.paths import Path
+from bctseg.models.context_tree.describe import tree_depth
+from bctseg.models.context_tree.index import scored_offsets
+from bctseg.models.context_tree.prior import tree_prior
+from bctseg.models.numeric.scale import NormalPrior, Scale
+from bctseg.models.pooled.base import PooledModel
+from bctseg.models.pooled.context_tree import PooledTrees
+from bctseg.models.pooled.gaussian import PooledGaussian
+from bctseg.records import Record
+from bctseg.results.types import RecordResult, Series
+from bctseg.settings import Settings
+
+Description = dict[str, int | float | None]
+
+
+class ClassData(ABC):
+    """`offsets` and `caveats` have an entry for each record. Ranges run over all scored positions.
+
+    `blank` describes a segment with nothing scored. The rest needs some scored position.
+    """
+
+    records: list[Record]
+    offsets: list[Ints]
+    caveats: list[list[str]]
+    blank: Description
+
+    concentration: float
+    own_rates: bool
+
+    @property
+    @abstractmethod
+    def model(self) -> PooledModel: ...
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The values that were chosen from the data."""
+        return {}
+
+    @abstractmethod
+    def why_unscored(self, place: int) -> str: ...
+
+    @abstractmethod
+    def why_constant(self) -> str | None:
+        """Why the data cannot hold two classes, if so."""
+
+    @abstractmethod
+    def describe_class(self, starts: Ints, ends: Ints) -> tuple[Description, list[float] | None]:
+        """The columns of a class, and its frequencies."""
+
+    def describe_segments(self, edges: Ints) -> list[Description]:
+        """What `assemble` does not say of them."""
+        return [{} for _ in edges[1:]]
+
+    def completed(self, results: list[RecordResult], paths: list[Path]) -> list[RecordResult]:
+        """With whatever is averaged over these draws."""
+        return results
+
+    def log_evidence_whole(self) -> float:
+        """Of all the data as one class."""
+        starts, ends = np.array([[0], [self.model.size]])
+        return self.model.fit(starts, ends, np.random.default_rng(0)).log_evidence
+
+
+def class_data(records: list[Record], settings: Settings) -> ClassData:
+    return (_Numbers if settings.numeric else _Symbols)(records, settings)
+
+
+def _members(starts: Ints, ends: Ints) -> Ints:
+    """All positions of these ranges."""
+    lengths = ends - starts
+    return np.repeat(ends - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+
+
+class _Symbols(ClassData):
+    concentration = 1.0
+    own_rates = True
+
+    def __init__(self, records: list[Record], settings: Settings) -> None:
+        self.records, self.blank, self._settings = records, {}, settings
+        depth = settings.context_depth
+        self.offsets = [scored_offsets(record.values, depth) for record in records]
+        pairs = list(zip(records, self.offsets, strict=True))
+        self.caveats = [unscored_warnings(len(record) - depth, len(own)) for record, own in pairs]
+        alphabets = {record.alphabet for record, own in pairs if len(own)}
+        if len(alphabets) > 1:
+            raise DataError("records that share classes differ in alphabet; give --alphabet")
+        self._alphabet = next(iter(alphabets), None) or ()
+
+    @cached_property
+    def model(self) -> PooledTrees:
+        values, offsets = self.records[0].values, self.offsets[0]
+        if self.records[1:]:
+            values = np.concatenate([record.values for record in self.records])
+            firsts = np.cumsum([0, *map(len, self.records)])
+            offsets = np.concatenate([own + firsts[at] for at, own in enumerate(self.offsets)])
+        trees = tree_prior(len(self._alphabet), self._settings.context_depth, self._settings.beta)
+        return PooledTrees(values, offsets, trees)
+
+    def why_unscored(self, place: int) -> str:
+        return why_unscored(self.records[place], self._settings.context_depth)
+
+    def why_constant(self) -> str | None:
+        return "holds only one kind of symbol" if len(self._alphabet) < 2 else None
+
+    def describe_class(self, starts: Ints, ends: Ints) -> tuple[Description, list[float] | None]:
+        members, index = _members(starts, ends), self.model.index
+        depth = 0 if self.why_constant() else tree_depth(index, self.model.prior, members)
+        pooled = Record("", index.symbols[members], self._alphabet)
+        (whole,) = segments_of(pooled, [], [{"depth": depth}])
+        return whole.description, whole.frequencies
+
+
+class _Numbers(ClassData):
+    concentration = 2.0
+    own_rates = False
+
+    def __init__(self, records: list[Record], settings: Settings) -> None:
+        self.records, self.blank, self._settings = records, {"mean": None, "sd": None}, settings
+        self.offsets = [np.flatnonzero(~np.isnan(record.values)) for record in records]
+        self.caveats = [[] for _ in records]
+        known = [record.values[own] for record, own in zip(records, self.offsets, strict=True)]
+        self._values = np.concatenate([np.empty(0), *known])
+
+    @cached_property
+    def _scale(self) -> Scale:
+        return Scale.of(self._values)
+
+    @cached_property
+    def model(self) -> PooledGaussian:
+        prior = NormalPrior.of(self._scale, self._settings)
+        return PooledGaussian(self._values, self._scale, prior)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return self.model.prior.parameters(self._scale)
+
+    def why_unscored(self, place: int) -> str:
+        return "all values are missing" if len(self.records[place]) else "empty record"
+
+    def why_constant(self) -> str | None:
+        return None if self._scale.variance else "all values are the same"
+
+    def describe_class(self, starts: Ints, ends: Ints) -> tuple[Description, None]:
+        return self._moments(self._values[_members(starts, ends)]), None
+
+    def describe_segments(self, edges: Ints) -> list[Description]:
+        return [self._moments(self._values[a:b]) for a, b in itertools.pairwise(edges)]
+
+    def _moments(self, values: Floats) -> Description:
+        return {
+            "mean": float(values.mean()),
+            "sd": float(values.std(ddof=1)) if len(values) > 1 else None,
+        }
+
+    def completed(self, results: list[RecordResult], paths: list[Path]) -> list[RecordResult]:
+        means, variances = self._levels(paths)
+        means = self._scale.centre + self._scale.unit * means
+        sds = self._scale.unit * np.sqrt(variances)
+        cuts = np.cumsum([len(own) for own in self.offsets])[:-1]
+        columns = [np.split(column, cuts) for column in (self._values, means, sds)]
+        return [
+            replace(result, series=Series(own + result.start, *own_columns))
+            for result, own, *own_columns in zip(results, self.offsets, *columns, strict=True)
+        ]
+
+    def _levels(self, paths: list[Path]) -> tuple[Floats, Floats]:
+        """The posterior mean and variance of each position's level, in standard units."""
+        edges = np.unique(np.concatenate([path.edges for path in paths]))
+        mean, scatter = np.zeros((2, len(edges) - 1))
+        for count, path in enumerate(paths, 1):
+            classes = range(path.labels.max() + 1)
+            levels = np.array([self.model.level(*path.ranges(label)) for label in classes])
+            level, variance = levels[path.labels_at(edges[:-1])].T
+            step = level - mean
+            mean += step / count
+            scatter += step * (level - mean) + variance
+        return np.repeat(mean, np.diff(edges)), np.repeat(scatter / len(paths), np.diff(edges))

@@ -1,0 +1,224 @@
+"""Drawing a whole path at once, given each class's parameters.
+
+Changes may fall only on knots: the present changes, and each other position with probability
+`density`. The knots are an auxiliary variable, given which a change weighs 1/density more, so
+the draw is exact however few they are.
+"""
+
+import math
+
+import numpy as np
+
+from bctseg.arrays import Floats, Ints
+from bctseg.inference.classes.paths import Path
+from bctseg.inference.classes.prior import ClassPrior, Switching
+from bctseg.jit import inlined, kernel
+from bctseg.models.pooled.base import Scorer
+from bctseg.vector_math import exp, log, log_add
+
+_HOPELESS = 1e5
+"""A score further below a block's best is raised to this, lest it swamp the running sums."""
+_SHIFT_WIDTH = 24
+
+
+def draw_knots(path: Path, density: float, random: np.random.Generator) -> Ints:
+    """The edges of the path, and each other position with this probability."""
+    if density >= 1:
+        return np.arange(path.edges[-1] + 1)
+    return _draw_knots(path.edges, -1 / math.log1p(-density), random)
+
+
+def draw_path(
+    scorer: Scorer,
+    knots: Ints,
+    density: float,
+    switching: Switching,
+    prior: ClassPrior,
+    random: np.random.Generator,
+) -> tuple[Path, float]:
+    """A path with edges among the knots, and the log probability of having drawn it."""
+    gained = scorer(knots[:-1], knots[1:])
+    log_enter = switching.log_weight - switching.log_stay
+    log_leave = switching.log_rate - math.log(density)
+    firsts = knots.searchsorted(prior.bounds)
+    opened, ready = np.empty_like(gained), np.empty(len(gained), np.int64)
+    _accumulate(gained, knots, firsts, switching.log_stay)
+    _forward(gained, knots, firsts, log_enter, log_leave, prior.min_length, opened, ready)
+    edges, labels, log_chance = _backward(gained, knots, firsts, log_leave, opened, ready, random)
+    return Path(edges.copy(), labels.copy()), log_chance
+
+
+def shift_changes(
+    scorer: Scorer, path: Path, switching: Switching, prior: ClassPrior, random: np.random.Generator
+) -> Path:
+    """Redraw each change within a window laid at random over it: sparse knots are slow at that."""
+    firsts = path.edges[1:-1] - random.integers(_SHIFT_WIDTH, size=len(path.labels) - 1)
+    places = np.clip(firsts[:, None] + np.arange(_SHIFT_WIDTH), 0, prior.size - 1).ravel()
+    scores = scorer(places, places + 1)
+    scores += switching.log_stay
+    edges = path.edges.copy()
+    _shift(edges, path.labels, prior.bounds, firsts, scores, prior.min_length, random)
+    return Path(edges, path.labels)
+
+
+@kernel
+def _draw_knots(edges: Ints, scale: float, random: np.random.Generator) -> Ints:
+    knots, found = np.empty(edges[-1] + 1, np.int64), 0
+    for run in range(len(edges) - 1):
+        place = edges[run]
+        while place < edges[run + 1]:
+            knots[found] = place
+            found += 1
+            place += 1 + int(-scale * math.log(1.0 - random.random()))
+    knots[found] = edges[-1]
+    return knots[: found + 1]
+
+
+@kernel
+def _accumulate(scores: Floats, knots: Ints, firsts: Ints, log_stay: Floats) -> None:
+    """Turn each block's scores into the log weight of one run from its record's start."""
+    for record in range(len(firsts) - 1):
+        for block in range(firsts[record], firsts[record + 1]):
+            best = -np.inf
+            for label in range(len(log_stay)):
+                best = scores[block, label] if scores[block, label] > best else best
+            for label in range(len(log_stay)):
+                score = scores[block, label] - best
+                score = score if score > -_HOPELESS else -_HOPELESS
+                score += (knots[block + 1] - knots[block]) * log_stay[label]
+                before = scores[block - 1, label] if block > firsts[record] else 0.0
+                scores[block, label] = before + score
+
+
+@kernel
+def _forward(
+    gained: Floats,
+    knots: Ints,
+    firsts: Ints,
+    log_enter: Floats,
+    log_leave: Floats,
+    min_length: int,
+    opened: Floats,
+    ready: Ints,
+) -> None:
+    """`opened[b, c]` sums the paths whose last run, of class c, starts by block b, less `gained`.
+
+    `ready[b]` is the last block at which a run that ends with block b may start, or −1. So the
+    paths that end with block b in class c weigh `opened[ready[b], c] + gained[b, c]`, as logs.
+    """
+    classes = len(log_enter)
+    leaving = np.empty(classes)
+    for record in range(len(firsts) - 1):
+        first, last = firsts[record], firsts[record + 1] - 1
+        start = first - 1
+        for label in range(classes):
+            opened[first, label] = log_enter[label]
+        for block in range(first, last + 1):
+            while start < block and knots[start + 1] + min_length <= knots[block + 1]:
+                start += 1
+            ready[block] = start if start >= first else first if block == last else -1
+            if block == last:
+                break
+            if start < first or classes == 1:
+                for label in range(classes):
+                    opened[block + 1, label] = opened[block, label]
+                continue
+            # A run follows any class but its own. The best is kept apart, so nothing cancels.
+            top, best, second = 0, -np.inf, -np.inf
+            for label in range(classes):
+                leaving[label] = value = (
+                    opened[start, label] + gained[block, label] + log_leave[label]
+                )
+                lower = value if value < best else best
+                second = lower if lower > second else second
+                top = label if value > best else top
+                best = value if value > best else best
+            leaving[top], rest, ratio = -np.inf, 0.0, exp(second - best)
+            for label in range(classes):
+                leaving[label] = exp(leaving[label] - second)
+                rest += leaving[label]
+            for label in range(classes):
+                others = rest if label == top else 1.0 + (rest - leaving[label]) * ratio
+                entering = (second if label == top else best) + log(others) + log_enter[label]
+                opened[block + 1, label] = log_add(
+                    opened[block, label], entering - gained[block, label]
+                )
+
+
+@inlined
+def _choose(logs: Floats, random: np.random.Generator) -> tuple[int, float]:
+    """An index drawn by log weight, and its log probability. The weights are overwritten."""
+    best, total = -np.inf, 0.0
+    for index in range(len(logs)):
+        best = logs[index] if logs[index] > best else best
+    for index in range(len(logs)):
+        logs[index] = exp(logs[index] - best)
+        total += logs[index]
+    left, chosen = random.random() * total, 0
+    for index in range(len(logs)):
+        if left >= 0.0 and logs[index] > 0.0:
+            chosen = index
+        left -= logs[index]
+    return chosen, math.log(logs[chosen] / total)
+
+
+@kernel
+def _backward(
+    gained: Floats,
+    knots: Ints,
+    firsts: Ints,
+    log_leave: Floats,
+    opened: Floats,
+    ready: Ints,
+    random: np.random.Generator,
+) -> tuple[Ints, Ints, float]:
+    """From the end, draw each run's class and then its start."""
+    edges, labels = np.empty(len(knots), np.int64), np.empty(len(gained), np.int64)
+    weights, run, log_chance = np.empty(len(log_leave)), len(gained), 0.0
+    edges[run] = knots[-1]
+    for record in range(len(firsts) - 2, -1, -1):
+        first, block, label = firsts[record], firsts[record + 1] - 1, -1
+        while block >= first:
+            start = ready[block]
+            for other in range(len(weights)):
+                weights[other] = opened[start, other] + gained[block, other]
+                if label >= 0:
+                    weights[other] += -np.inf if other == label else log_leave[other]
+            label, log_share = _choose(weights, random)
+            total = opened[start, label]
+            level = total + math.log(1.0 - random.random())
+            while start > first and opened[start - 1, label] >= level:
+                start -= 1
+            below = math.exp(opened[start - 1, label] - total) if start > first else 0.0
+            log_chance += log_share + math.log(math.exp(opened[start, label] - total) - below)
+            run -= 1
+            edges[run], labels[run], block = knots[start], label, start - 1
+    return edges[run:], labels[run:], log_chance
+
+
+@kernel
+def _shift(
+    edges: Ints,
+    labels: Ints,
+    bounds: Ints,
+    firsts: Ints,
+    scores: Floats,
+    min_length: int,
+    random: np.random.Generator,
+) -> None:
+    weights, record = np.empty(_SHIFT_WIDTH), 1
+    for change in range(len(firsts)):
+        if edges[change + 1] == bounds[record]:
+            record += 1
+            continue
+        level = 0.0
+        for step in range(_SHIFT_WIDTH):
+            weights[step], row = -np.inf, change * _SHIFT_WIDTH + step
+            if (
+                edges[change] + min_length
+                <= firsts[change] + step
+                <= edges[change + 2] - min_length
+            ):
+                weights[step] = level
+                level += scores[row, labels[change]] - scores[row, labels[change + 1]]
+        edges[change + 1] = firsts[change] + _choose(weights, random)[0]
