@@ -6,9 +6,10 @@ from typing import Any
 import click
 from click.shell_completion import CompletionItem
 
-from bctseg.cli.help import Decorator, Option
+from bctseg.cli.help import Decorator
+from bctseg.cli.own_option import own_option
 from bctseg.results.choices import FORMATS
-from bctseg.settings import DEFAULT_DEPTH, FAMILIES, MODELS, SAMPLERS, ReadOptions, Settings, flag
+from bctseg.settings import DEFAULT_DEPTH, FAMILIES, MODELS, SAMPLERS, ReadOptions, Settings
 
 
 class _Whole(click.ParamType):
@@ -55,17 +56,9 @@ _AUTO = _Whole("auto")
 _DEFINED: dict[str, Decorator] = {}
 
 
-def _define(section: str, name: str, metavar: str, kind: Any, text: str, **more: Any) -> None:
-    short = [more.pop("short")] if "short" in more else []
-    more |= {"is_flag": True} if kind is bool else {"type": kind, "metavar": metavar}
-    _DEFINED[name] = click.option(
-        *short, flag(name), cls=Option, section=section, help=text, **more
-    )
-
-
 def _section(title: str, *rows: tuple[Any, ...]) -> tuple[str, ...]:
     for name, metavar, kind, text, *more in rows:
-        _define(title, name, metavar, kind, text, **dict(*more))
+        _DEFINED[name] = own_option(title, name, metavar, kind, text, **dict(*more))
     return tuple(row[0] for row in rows)
 
 
@@ -157,10 +150,7 @@ def options(*names: str | Decorator) -> Decorator:
 def table_option(tables: tuple[str, ...], default: str) -> Decorator:
     """`--table`, with the tables of one command."""
     text = f"{', '.join(tables)}. Default: {default}."
-    choice = click.Choice(tables)
-    return click.option(
-        "--table", cls=Option, section="Output", type=choice, metavar="NAME", help=text
-    )
+    return own_option("Output", "table", "NAME", click.Choice(tables), text)
 
 
 def _given(kind: Any, values: dict[str, Any]) -> dict[str, Any]:

@@ -68,6 +68,8 @@ def _rows(result: ResultStream, name: str) -> Iterator[str]:
     waiting: list[Row] = []
     if name == "changes" and result.labelled:
         columns["label"] = None
+    if name in TREE_TABLES and result.parameters.get("classes") is not None:
+        columns["class"] = None
     for record in records:
         if name == "changes" and record.labels is not None:
             columns["label"] = None
