@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from bctseg.readers.fasta import fasta_entries
 from bctseg.readers.flatfiles import flat_entries
 from bctseg.readers.origin import Entry, Origin
-from bctseg.readers.streams import decode, peek
+from bctseg.readers.streams import decode, gathered, peek
 from bctseg.readers.tables import table_record
 from bctseg.readers.text import text_record
 
-MAX_TEXT_BYTES = 500_000_000
 _HEAD = 1 << 16
 _OPENS_WITH_HEADER = re.compile(rb"(?:[ \t]*(?:[#;!].*)?\n)*+[ \t]*>")
 _LATER_HEADER = re.compile(
@@ -29,6 +28,7 @@ _REFUSED = {
     rb"CLUSTAL |# STOCKHOLM|#NEXUS": f"an alignment; {_CONVERT}",
     rb'\{\s*"|\[\s*[\[{]|\[[^\]\n]*,[^\]]*\]\s*\Z': "JSON; a saved result goes to plot or export",
     rb"(?i:<!doctype|<html|<\?xml)": "a web page or XML, not data; was the download refused?",
+    rb"(?:\x1b\[[0-9;]*[mK])+>": "text with colour codes; save it with --color=never",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with git lfs pull",
 }
 
@@ -63,12 +63,7 @@ def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
 
 
 def _lines(blocks: Iterator[bytes], origin: Origin) -> list[str]:
-    data = bytearray()
-    for block in blocks:
-        data += block
-        if len(data) > MAX_TEXT_BYTES:
-            raise origin.error(f"a table or plain text is limited to {MAX_TEXT_BYTES:,} bytes")
-    text, guessed = decode(data)
+    text, guessed = decode(gathered(blocks, origin.name))
     if guessed:
         origin.warn("the text is not UTF-8, and is read as Windows-1252")
     if not text.isascii():

@@ -88,7 +88,8 @@ def _is_units(cells: list[str], measured: list[int]) -> bool:
     under = [cells[index] for index in measured if index < len(cells) and cells[index]]
     bracketed = any(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in under)
     worded = any(map(is_word, under)) and not any(map(is_measure, under))
-    return worded and (len(measured) > 1 or bracketed)
+    dashed = 0 < len(under) < len(measured) and set(under) <= set("-–—")  # A ratio has no unit.
+    return dashed or (worded and (len(measured) > 1 or bracketed))
 
 
 def _named_header(rows: list[Row], origin: Origin) -> int | None:
@@ -121,9 +122,11 @@ def _header_over_measures(
             return at  # pandas numbers the columns that have no names.
         if not found and _names_other_columns(shifted, rows[at + 1 :], measured):
             return at
-        if not words or (found and (numbers or re.match(r"[-<>~]?\.?\d", cells[0]))):
+        numbers = numbers or bool(re.match(r"[-<>~]?\.?\d", cells[0]))
+        under_name = found and found[-1] == at - 1 and not _has_prose(rows[at - 1][1])
+        if not words or (found and numbers) or (under_name and re.search(r" -?[\d.,]+$", cells[0])):
             break
-        if numbers or re.match(r"[-<>~]?\.?\d", cells[0]):
+        if numbers:
             origin.warn(f"{listed(cells, 3)} is taken as the header, not as data", line)
         found.append(at)
     full = [at for at in found if len(rows[at][1]) >= width] or found

@@ -15,6 +15,7 @@ Bytes = bytes | bytearray
 Source = str | os.PathLike[str]
 
 BLOCK = 1 << 20
+MAX_WHOLE_BYTES = 500_000_000
 _COMPRESSIONS = {
     b"\x1f\x8b": "gz",
     **{b"BZh%d1A" % level: "bz2" for level in range(1, 10)},
@@ -54,7 +55,20 @@ def source_name(source: Source) -> str:
 
 def read_text(source: Source) -> str:
     """The whole of a file or of "-", decompressed and decoded."""
-    return decode(b"".join(text_blocks(source)))[0]
+    return decode(gathered(text_blocks(source), source_name(source)))[0]
+
+
+def gathered(blocks: Iterator[bytes], name: str) -> bytearray:
+    """All of an input that cannot be read a record at a time."""
+    data = bytearray()
+    for block in blocks:
+        data += block
+        if len(data) > MAX_WHOLE_BYTES:
+            raise DataError(
+                f"{name}: it is over the limit of {MAX_WHOLE_BYTES // 10**6} MB for a table, "
+                "a plain text or a saved result; split it"
+            )
+    return data
 
 
 def decode(data: Bytes) -> tuple[str, bool]:
