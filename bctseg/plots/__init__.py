@@ -1,0 +1,1 @@
+"""Results in, figures out. `terminal` and what it imports do without matplotlib."""

@@ -1,0 +1,63 @@
+"""The figure of one record."""
+
+from matplotlib.axes import Axes
+
+from bctseg.plots.composition import composition_tracks
+from bctseg.plots.locations import MOST_ZOOMS, location_track, zoom_panels
+from bctseg.plots.page import LEFT, RIGHT, Page
+from bctseg.plots.panels import length_panel, number_panels, panel_rows, tail_panel, trace_panels
+from bctseg.plots.segments import class_key, has_classes, segment_track
+from bctseg.plots.series import series_track
+from bctseg.plots.ticks import position_axis
+from bctseg.plots.view import View
+from bctseg.plots.wording import NOT_CONVERGED, facts, name_of, unconverged
+from bctseg.results.types import Result
+
+_NUMERIC_CAPTION = "The series, above its changes"
+_SYMBOL_CAPTION = "Changes, above the segments and the composition"
+
+
+def draw_record(page: Page, view: View, result: Result) -> None:
+    """Tracks along the record, a zoom on each change, and the distributions and traces."""
+    record = view.record
+    caution = NOT_CONVERGED if unconverged(record) else None
+    page.heading(name_of(view, 56), facts(view, result), caution)
+    numeric = record.alphabet is None
+    page.caption(_NUMERIC_CAPTION if numeric else _SYMBOL_CAPTION)
+    page.top += 0.2
+    if record.classes:
+        class_key(page, record.classes)
+        page.top += 0.04
+    tracks = _numeric_tracks(page, view, result) if numeric else _symbol_tracks(page, view)
+    align_tracks(page, tracks, view)
+    if 0 < len(view.changes) <= MOST_ZOOMS:
+        zoom_panels(page, view)
+    panels = number_panels(record) if result.parameters.get("changes") is None else []
+    if len(view.changes) > MOST_ZOOMS:
+        panels.append(length_panel([view]))
+    elif len(panels) == 1 and record.diagnostics is None:
+        panels.append(tail_panel(record))
+    panel_rows(page, [*panels, *trace_panels(record.diagnostics)])
+
+
+def _symbol_tracks(page: Page, view: View) -> list[Axes]:
+    return [location_track(page, view), *segment_track(page, view), *composition_tracks(page, view)]
+
+
+def _numeric_tracks(page: Page, view: View, result: Result) -> list[Axes]:
+    tracks = [series_track(page, view, result.parameters.get("column"))]
+    if has_classes(view) or any("order" in piece.segment.description for piece in view.pieces):
+        tracks += segment_track(page, view)
+    return [*tracks, location_track(page, view)]
+
+
+def align_tracks(page: Page, tracks: list[Axes], view: View) -> None:
+    """Give tracks one horizontal axis, which is named under the last."""
+    for axes in tracks:
+        axes.set_xlim(*view.limits)
+        position_axis(axes, view, RIGHT - LEFT)
+        if axes is not tracks[-1]:
+            axes.set_xlabel("")
+            axes.tick_params(labelbottom=False, bottom=axes.spines["bottom"].get_visible())
+    page.figure.align_ylabels([axes for axes in tracks if axes.spines["left"].get_visible()])
+    page.top += 0.32 if tracks and tracks[-1].get_xlabel() else 0.2

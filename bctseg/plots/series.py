@@ -1,0 +1,68 @@
+"""A numeric series with its posterior mean."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from bctseg.arrays import Floats
+from bctseg.plots.page import Page
+from bctseg.plots.segments import MOST_VECTORS, draw_levels, draw_rules
+from bctseg.plots.style import BLUE, FAINT, GREY, LIGHT_BLUE
+from bctseg.plots.ticks import value_ticks
+from bctseg.plots.view import View
+from bctseg.plots.wording import shortened
+
+_MOST_POINTS = 20_000
+_COLUMNS = 1500
+
+
+def series_track(page: Page, view: View, name: object) -> Axes:
+    """The data, and over them the posterior mean within two standard deviations."""
+    series = view.record.series
+    if series is None:
+        axes = page.track(1.2)
+        draw_levels(axes, view, lambda segment: segment.description.get("mean"), BLUE)
+    else:
+        part = view.within(series.position)
+        x = series.position[part].astype(np.float64)
+        dense = len(x) > _MOST_POINTS
+        dot = Line2D([], [], color=GREY, marker="o", ms=2, mew=0, ls="")
+        page.key(
+            [
+                ("range of the data", FAINT) if dense else ("data", dot),
+                ("posterior mean", Line2D([], [], color=BLUE, lw=1.2)),
+                ("± 2 standard deviations of the mean", LIGHT_BLUE),
+            ]
+        )
+        axes = page.track(1.9, gap=0.14)
+        draw = _draw_ranges if dense else _draw_points
+        draw(axes, x, series.value[part], series.mean[part], series.sd[part])
+    draw_rules(axes, view)
+    named = isinstance(name, str) and not name.isdigit()
+    value_ticks(axes, shortened(str(name), 32) if named else "Value", 6)
+    return axes
+
+
+def _draw_points(axes: Axes, x: Floats, value: Floats, mean: Floats, sd: Floats) -> None:
+    many = len(x) > MOST_VECTORS
+    size = float(np.clip(40 / np.sqrt(len(x) + 1), 0.9, 2.6))
+    axes.plot(x, value, "o", ms=size, mew=0, color=(GREY, 0.8), zorder=2, rasterized=many)
+    axes.fill_between(
+        x, mean - 2 * sd, mean + 2 * sd, step="mid", color=(LIGHT_BLUE, 0.8), lw=0, rasterized=many
+    )
+    axes.plot(x, mean, color=BLUE, lw=1.1, drawstyle="steps-mid", zorder=3)
+
+
+def _draw_ranges(axes: Axes, x: Floats, value: Floats, mean: Floats, sd: Floats) -> None:
+    """The least and the greatest in each column of the page, so that no outlier is lost."""
+    starts = np.arange(_COLUMNS) * len(x) // _COLUMNS
+    edges = np.append(x[starts] - 0.5, x[-1] + 0.5)
+
+    def extremes(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        return np.fmin.reduceat(low, starts), np.fmax.reduceat(high, starts)
+
+    for low, high, ink in ((value, value, FAINT), (mean - 2 * sd, mean + 2 * sd, LIGHT_BLUE)):
+        least, greatest = (np.repeat(each, 2) for each in extremes(low, high))
+        axes.fill_between(np.repeat(edges, 2)[1:-1], least, greatest, color=ink, lw=0)
+    zigzag = np.column_stack(extremes(mean, mean)).ravel()
+    axes.plot(np.repeat(edges[:-1], 2), zigzag, color=BLUE, lw=1.1, zorder=3)

@@ -1,0 +1,45 @@
+"""Axes of positions, labels and counts."""
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from bctseg.plots.labels import axis_labels
+from bctseg.plots.style import CHARACTER, SMALL, drawable
+from bctseg.plots.view import View
+from bctseg.plots.wording import is_nucleotide
+
+_STEPS = [1, 2, 5, 10]
+
+
+def whole_ticks(axis: Axis, most: int = 5, least: int = 1) -> None:
+    """Round whole numbers, with commas."""
+    axis.set_major_locator(MaxNLocator(most, steps=_STEPS, integer=True, min_n_ticks=least))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value):,}".replace("-", "−")))
+
+
+def value_ticks(axes: Axes, name: str, most: int = 4) -> None:
+    """Tick and name the vertical axis."""
+    axes.yaxis.set_major_locator(MaxNLocator(most, steps=_STEPS))
+    axes.set_ylabel(drawable(name), size=6.5)
+
+
+def position_axis(axes: Axes, view: View, inches: float) -> None:
+    """Tick and name the horizontal axis: by labels if there are any, else in round units."""
+    if label_ticks(axes, view, inches):
+        return
+    whole_ticks(axes.xaxis, 10 if view.last < 10**5 or view.length > view.last / 100 else 7)
+    axes.set_xlabel("Position")
+    if is_nucleotide(view.record):
+        size, unit = (1e6, "Mb") if view.length >= 2e6 else (1e3, "kb")
+        size, unit = (size, unit) if view.length >= 2e4 else (1, "bp")
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda at, _: f"{at / size + 0:,.15g}"))
+        axes.set_xlabel(f"Position ({unit})")
+
+
+def label_ticks(axes: Axes, view: View, inches: float) -> bool:
+    """Tick the axis with labels at their own positions, if enough of them are in view."""
+    labels = axis_labels(view, inches / (CHARACTER * SMALL))
+    if labels is not None:
+        axes.set_xticks(list(labels), [drawable(text) for text in labels.values()])
+    return labels is not None
