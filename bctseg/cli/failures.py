@@ -2,7 +2,8 @@
 
 import errno
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import click
 
@@ -25,13 +26,21 @@ class ClosedPipe(Exception):
     """The reader of the output has gone. click would take a `BrokenPipeError` for status 1."""
 
 
+@contextmanager
+def noticing_a_closed_pipe() -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise ClosedPipe from None
+
+
 def exit_status(work: Callable[[], object]) -> int:
     """Run `work`, and report its failure in a line or two."""
     try:
         status = work()
         return status if isinstance(status, int) else 0
-    except SystemExit as stop:  # click's, after shell completion or help into a closed pipe.
-        return CLOSED_PIPE if isinstance(stop.__context__, BrokenPipeError) else int(stop.code or 0)
+    except SystemExit as stop:  # click's, after shell completion.
+        return int(stop.code or 0)
     except (ClosedPipe, BrokenPipeError):
         return CLOSED_PIPE
     except click.exceptions.NoArgsIsHelpError as error:

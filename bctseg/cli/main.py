@@ -5,7 +5,7 @@ from importlib import import_module
 
 import click
 
-from bctseg.cli.failures import exit_status
+from bctseg.cli.failures import exit_status, noticing_a_closed_pipe
 from bctseg.cli.help import CONTEXT_SETTINGS, DEBUG, write_examples
 from bctseg.cli.process import supervise
 from bctseg.version import __version__
@@ -34,6 +34,14 @@ _BLAS_THREADS = (
 
 
 class _LazyGroup(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with noticing_a_closed_pipe():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> object:
+        with noticing_a_closed_pipe():
+            return super().invoke(ctx)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

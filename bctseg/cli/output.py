@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
-from bctseg.cli.failures import ClosedPipe, describe
+from bctseg.cli.failures import describe, noticing_a_closed_pipe
 from bctseg.cli.process import on_abort, uninterrupted
 from bctseg.cli.terminal import terminal, write_all
 from bctseg.errors import DataError, UsageError
@@ -96,9 +96,8 @@ class _Sink(io.RawIOBase):
 @contextmanager
 def _blamed_on(name: str) -> Iterator[None]:
     try:
-        yield
-    except BrokenPipeError:
-        raise ClosedPipe from None
+        with noticing_a_closed_pipe():
+            yield
     except OSError as error:
         raise DataError(f"cannot write {describe(error, name)}") from error
 

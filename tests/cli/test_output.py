@@ -45,7 +45,7 @@ def test_a_compressed_result_is_read_back(saved, table):
     assert run("export", "x.json.zst").stdout == table
 
 
-@pytest.mark.parametrize("arguments", [["exact", "-D", 2], ["fit", "--help"]])
+@pytest.mark.parametrize("arguments", [["exact", "-D", 2], ["fit", "--help"], ["--version"]])
 def test_a_closed_pipe_is_silent(genome, arguments):
     reading, writing = os.pipe()
     os.close(reading)

@@ -74,7 +74,7 @@ def test_records_scatter_and_resume_after_a_killed_job(snakemake):
 
 def test_files_scatter_and_new_options_start_again(snakemake):
     Path("second file.fa").write_text(fasta(d=two_halves(4)))
-    config = ["inputs=in.fa 'second file.fa'", "scatter=files", "command=exact"]
+    config = ["inputs=[in.fa, second file.fa]", "scatter=files", "command=exact"]
     for depth in (1, 2):
         snakemake("results/result.json", "--cores", "1", "--config", *config, f"options=-D {depth}")
     assert len(calls_of("exact")) == 4
