@@ -27,6 +27,11 @@ def checked_sources(given: Sequence[str] | str | None, what: str = "INPUT") -> l
     return sources or ["-"]
 
 
+def can_be_read_twice(source: str) -> bool:
+    """Whether a second reader would leave the first undisturbed, as it would not on a pipe."""
+    return source != "-" and not source.startswith("/dev/") and os.path.isfile(source)
+
+
 def _check_readable(path: str) -> None:
     try:
         os.stat(path)

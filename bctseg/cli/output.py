@@ -20,10 +20,13 @@ _BUFFER = 1 << 16
 class Output:
     """Takes text, which it writes as UTF-8, or bytes. `flush` hands them to whoever is reading."""
 
-    def __init__(self, file: Any, on_screen: bool, live: bool) -> None:
-        self._file = file
-        self._live = live
-        self.on_screen = on_screen
+    def __init__(self, file: Any, sink: "_Sink", live: bool) -> None:
+        self._file, self._sink, self._live = file, sink, live
+        self.on_screen = sink.on_screen
+
+    def for_programs(self) -> None:
+        """Say that a pipe will not show this output as it comes, so progress need not make way."""
+        self._sink.may_reach_screen = False
 
     def write(self, data: str | bytes) -> None:
         self._file.write(data.encode("utf-8", "replace") if isinstance(data, str) else data)
@@ -51,7 +54,7 @@ def open_output(path: str | None, inputs: Iterable[str] = ()) -> Iterator[Output
         if compression in COMPRESSED:
             file = _compressor(file, compression)
         try:
-            yield Output(file, os.isatty(descriptor), live=compression not in COMPRESSED)
+            yield Output(file, sink, live=compression not in COMPRESSED)
             file.close()
             sink.close()
         finally:
@@ -77,8 +80,8 @@ class _Sink(io.RawIOBase):
     def __init__(self, descriptor: int, name: str) -> None:
         self._descriptor = descriptor
         self._name = name
-        # A pipe too may end on this screen, but it can block for long, and progress must go on.
-        self._clear_screen = terminal.cleared if os.isatty(descriptor) else nullcontext
+        self.on_screen = os.isatty(descriptor)
+        self.may_reach_screen = _is_pipe(descriptor)
         self.discarding = False
 
     def writable(self) -> bool:
@@ -86,9 +89,9 @@ class _Sink(io.RawIOBase):
 
     def write(self, data: Any) -> int:
         if not self.discarding:
-            with terminal.cleared():
-                pass
-            with _blamed_on(self._name), self._clear_screen():
+            if self.may_reach_screen:
+                terminal.make_way()
+            with _blamed_on(self._name), terminal.cleared() if self.on_screen else nullcontext():
                 write_all(self._descriptor, data)
         return len(data)
 
@@ -107,6 +110,11 @@ def _status(source: str | int) -> os.stat_result | None:
         return os.stat(source)
     except OSError:
         return None
+
+
+def _is_pipe(descriptor: int) -> bool:
+    status = _status(descriptor)
+    return status is not None and stat.S_ISFIFO(status.st_mode)
 
 
 def _same_file(first: os.stat_result | None, second: os.stat_result | None) -> bool:

@@ -18,6 +18,13 @@ _WORDS_OF_ENDING = 3
 _VARIABLE = re.compile(r"'[^']*'|\S*\d\S*")
 
 
+class Silent(Reporter):
+    """For a second reading of the input, whose warnings would only repeat."""
+
+    def warn(self, message: str) -> None:
+        pass
+
+
 class ShellReporter(Reporter):
     """Under `quiet`, only warnings are shown. Thousands of records cannot flood the screen."""
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from bctseg.cli.inputs import checked_sources
+from bctseg.cli.inputs import can_be_read_twice, checked_sources
 from bctseg.cli.options import read_options_from, settings_from
 from bctseg.cli.output import open_output
-from bctseg.cli.reporting import reporting
+from bctseg.cli.reporting import Silent, reporting
 from bctseg.cli.writing import layout_from, saved_parameters, write_result
 from bctseg.runtime import Runtime
 
@@ -25,6 +25,8 @@ def run(command: str, values: dict[str, Any]) -> None:
         from bctseg.readers import read_all
 
         records = read_all(sources, reading, reporter)
+        if all(map(can_be_read_twice, sources)):
+            reporter.progress.lengths = map(len, read_all(sources, reading, Silent()))
 
         from bctseg.analysis.segmentation import segment_records
         from bctseg.cli.summary import Summary

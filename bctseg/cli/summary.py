@@ -90,10 +90,11 @@ class Summary:
             lines["Sampling"] = Text(f"not converged in {self._unconverged:,} of them", "yellow")
         else:
             lines["Sampling"] = Text("converged in every record", "green")
-        if not self._changes and not self._unconverged:
+        if not self._changes:
             return [facts(lines)]
         columns = ["record", "length", "changes", "P(number)", "where", ""]
-        rows = [row.cells for row in sorted(self._listed, key=lambda row: -row.minus_place)]
+        listed = sorted(self._listed, key=lambda row: -row.minus_place)
+        rows = [row.cells for row in listed if row.changes or records <= MOST_ROWS]
         rest = records - len(rows)
         caption = f"and {counted(rest, 'more record')}, none with more changes" if rest else ""
         return [facts(lines), "", table(columns, rows, caption, left=("record", "where", ""))]

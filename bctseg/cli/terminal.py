@@ -4,6 +4,7 @@ import io
 import os
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 from bctseg.results.text import printable
 
 _ERASE_LINE = "\r\x1b[K"
+_MOMENT = 0.5
 _COLOURS = {"error": "1;31", "warning": "1;33", "note": "36"}
 
 
@@ -19,8 +21,9 @@ class Terminal:
 
     def __init__(self) -> None:
         self.debug = False
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         self._status_shown = False
+        self._free_from = 0.0
 
     @property
     def interactive(self) -> bool:
@@ -77,14 +80,20 @@ class Terminal:
 
     def show_status(self, line: str) -> None:
         """Replace the status line."""
-        with self._lock:
-            self._status_shown = True
-            self._send(f"\r{line}\x1b[K")
+        with self.lock:
+            if time.monotonic() >= self._free_from:
+                self._status_shown = True
+                self._send(f"\r{line}\x1b[K")
+
+    def make_way(self) -> None:
+        """Leave the screen for a moment to the program that reads our output."""
+        with self.cleared():
+            self._free_from = time.monotonic() + _MOMENT
 
     @contextmanager
     def cleared(self) -> Iterator[None]:
         """Keep the status line off the screen while something else is written."""
-        with self._lock:
+        with self.lock:
             if self._status_shown:
                 self._status_shown = False
                 self._send(_ERASE_LINE)
@@ -92,7 +101,7 @@ class Terminal:
 
     def abandon(self) -> None:
         """Erase the status line for good, as the process ends."""
-        self._lock.acquire(timeout=0.2)
+        self.lock.acquire(timeout=0.2)
         if self._status_shown:
             self._send(_ERASE_LINE)
 

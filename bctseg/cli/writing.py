@@ -55,6 +55,8 @@ def write_result(
     """Write each record as it comes. `more` holds other fields of a `ResultStream`."""
     from bctseg.results.render import ResultStream, render
 
+    if layout.format == "json":
+        output.for_programs()
     for piece in render(ResultStream(command, parameters, records, **more), layout):
         if piece:
             output.write(piece)

@@ -4,6 +4,7 @@ import os
 import pty
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +12,7 @@ from bctseg.cli.progress import Progress
 from bctseg.cli.reporting import ShellReporter
 from bctseg.cli.summary import Summary
 from bctseg.results.types import Change, Segment
-from tests.process import environment, start
+from tests.process import environment, fasta, start, two_halves
 from tests.results.examples import CIRCLE, CLASSES, EMPTY, NUMBERS, SYMBOLS
 
 PLAIN = {"model": "context-tree", "depth": 2, "classes": None}
@@ -103,10 +104,9 @@ def on_a_terminal(*arguments, **variables):
         return shown.decode(), process.stdout.read()
 
 
-def test_a_terminal_gets_colour_and_progress_and_the_data_does_not(genome):
-    shown, data = on_a_terminal("fit", genome, "-D", 2, "--iterations", 3000)
+def test_a_terminal_gets_colour_and_the_data_does_not(genome):
+    shown, data = on_a_terminal("fit", genome, "-D", 2)
     assert "\x1b[32mconverged" in shown
-    assert "\r0:0" in shown
     assert "\x1b" not in data
     assert data.count("\t") == 12
 
@@ -120,3 +120,17 @@ def test_a_plain_terminal_gets_plain_text(genome):
 
 def test_with_no_input_a_terminal_is_not_waited_for():
     assert "give a file as INPUT, or pipe one in" in on_a_terminal("fit")[0]
+
+
+def test_progress_shows_the_share_of_the_whole_job(saved):
+    Path("in.fa").write_text(fasta(short=two_halves(1), long=two_halves(2, 39_600)))
+    screen, device = pty.openpty()
+    shown = b""
+    with start("exact", "in.fa", stderr=device, env=environment(TERM="xterm")) as process:
+        os.close(device)
+        while b" 1%  1 of 2 records" not in shown and (block := os.read(screen, 4096)):
+            shown += block
+        process.terminate()
+    assert b" 1%  1 of 2 records" in shown
+    assert shown.count(b"\n") <= 1  # Only a note that it is compiling may scroll.
+    os.close(screen)

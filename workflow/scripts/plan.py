@@ -9,22 +9,15 @@ from typing import Any
 
 from bctseg.cli.failures import exit_status
 from bctseg.cli.options import read_options_from, settings_from
+from bctseg.cli.reporting import Silent
 from bctseg.errors import UsageError
 from bctseg.readers import read_records
 from bctseg.records import Record
-from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions, flag
 
 # Each record is an argument, and a command line has a limit.
 MOST_RECORDS = 1000
 NOT_FOR_JOBS = ("region", "share_classes", "output", "format", "table", "bin_width")
-
-
-class Silent(Reporter):
-    """The jobs will give the same warnings, in their logs."""
-
-    def warn(self, message: str) -> None:
-        pass
 
 
 def checked_reading(command: str, options: list[str]) -> ReadOptions:
