@@ -29,7 +29,7 @@ _MOVING_SUM = {"family", "max_order", "order_decay", "change_rate", "dispersion"
 _SAMPLING = {"sampler", "iterations", "burn_in", "chains", "seed"}
 _OPTIONS_OF_MODEL = {
     "context-tree": {"depth", "beta", "circular"} | _NUMBER | _CLASSES,
-    "gaussian": {"sigma", "prior_sd"} | _CONJUGATE | _NUMBER | _CLASSES,
+    "gaussian": {"sigma", "prior_sd", "change_rate"} | _CONJUGATE | _NUMBER | _CLASSES,
     "barry-hartigan": {"p0", "w0"},
     "moving-sum": _MOVING_SUM | _CONJUGATE | _NUMBER,
 }
@@ -100,8 +100,18 @@ class Settings:
                     raise UsageError(f"{flag(name)} cannot be combined with {flag(other)}")
         if self.sampler == "gibbs" and (self.model != "gaussian" or self.changes is None):
             raise UsageError("--sampler gibbs needs --model gaussian and --changes")
+        self._check_family()
         if self.circular and self.changes == 1:
             raise UsageError("one cut leaves a circle whole: --circular needs --changes 0 or 2 up")
+
+    def _check_family(self) -> None:
+        latent, given = self.family in FAMILIES[1:], self.given()
+        for name in ("prior_mean", "prior_weight", "sampler") if latent else ("dispersion",):
+            if name in given:
+                family = self.family or "normal"
+                raise UsageError(f"{flag(name)} does not belong to --family {family}")
+        if self.model == "barry-hartigan" and "sampler" in given:
+            raise UsageError("--sampler does not belong to --model barry-hartigan")
 
     @property
     def numeric(self) -> bool:
@@ -122,6 +132,8 @@ class Settings:
         for name in self.given():
             if name in _SAMPLING | _CLASSES:
                 raise UsageError(f"{flag(name)} belongs to fit, not to exact")
+        if self.family in FAMILIES[1:] and self.max_order != 0:
+            raise UsageError(f"exact needs --max-order 0 with --family {self.family}; or use fit")
 
     def parameters(self, command: str) -> dict[str, Any]:
         """The options that shaped a result of `command`, as saved beside it."""
@@ -215,7 +227,7 @@ _RULES: dict[str, _Rule] = {
 _NEEDS = {"concentration": "classes", "share_classes": "classes", "prior_sd": "sigma"}
 _EXCLUDES = {
     "changes": ("max_changes", "change_rate"),
-    "classes": ("changes", "max_changes", "sampler", "circular"),
+    "classes": ("changes", "max_changes", "change_rate", "sampler", "circular"),
     "circular": ("sampler",),
     "sigma": ("prior_weight", "prior_shape", "prior_rate"),
 }

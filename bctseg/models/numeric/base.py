@@ -19,7 +19,7 @@ class LevelModel(SegmentModel):
 class PairModel(LevelModel):
     """A model that scores any range in constant time, so that one method gives all the rest."""
 
-    pair_cost = 3.0
+    pair_cost = 8.0
 
     @abstractmethod
     def evidence_around(self, pivot: int, others: Ints) -> Floats:

@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import inlined, kernel
+from bctseg.jit import kernel
 from bctseg.models.numeric.base import PairModel, level_variance
 from bctseg.models.numeric.scale import NormalPrior, Scale
-from bctseg.models.numeric.sums import log_gammas, mean_and_scatter, moments, prefix_sums
+from bctseg.models.numeric.sums import centred, log_gammas, moments, prefix_sums
 from bctseg.vector_math import log
+
+_CHUNK = 512
 
 
 class GaussianModel(PairModel):
@@ -25,9 +27,7 @@ class GaussianModel(PairModel):
         self._by_length -= np.log1p(lengths / prior.weight) / 2
 
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
-        evidence = np.empty(len(others))
-        _fill(evidence, self.sums, self._by_length, tuple(self.prior), pivot, others)
-        return evidence
+        return _around(self.sums, self._by_length, tuple(self.prior), pivot, others)
 
     def evidence_between(self, knots: Ints) -> Floats:
         knots = np.ascontiguousarray(knots, dtype=np.int64)
@@ -36,16 +36,25 @@ class GaussianModel(PairModel):
     def between_cost(self, span: float, knots: float) -> float:
         return 5000 + knots * knots * self.pair_cost / 2
 
+    def evidence_of(self, starts: Ints, ends: Ints) -> Floats:
+        """Log evidence of each range."""
+        prior, counts, misfits = self.prior, ends - starts, self._updated(starts, ends)[1]
+        if prior.noise:
+            return self._by_length[counts] - misfits / prior.noise
+        return self._by_length[counts] - (prior.shape + counts / 2) * np.log(prior.rate + misfits)
+
     def levels(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
         prior, counts = self.prior, ends - starts
-        means, scatters = moments(self.sums, starts, ends)
-        weights = prior.weight + counts
-        pull = prior.weight / weights
-        levels = means + pull * (prior.mean - means)
+        (levels, misfits), weights = self._updated(starts, ends), prior.weight + counts
         if prior.noise:
             return levels, prior.noise / weights
-        rates = prior.rate + (scatters + pull * counts * (means - prior.mean) ** 2) / 2
-        return levels, level_variance(rates, prior.shape + counts / 2, weights)
+        return levels, level_variance(prior.rate + misfits, prior.shape + counts / 2, weights)
+
+    def _updated(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
+        """The posterior mean of each level, and half of SS + λd(ȳ − μ₀)²/(λ + d)."""
+        counts, (means, scatters) = ends - starts, moments(self.sums, starts, ends)
+        pull, distances = self.prior.weight / (self.prior.weight + counts), self.prior.mean - means
+        return means + pull * distances, (scatters + pull * counts * distances**2) / 2
 
 
 def length_terms(size: int, scale: Scale, prior: NormalPrior) -> Floats:
@@ -58,32 +67,59 @@ def length_terms(size: int, scale: Scale, prior: NormalPrior) -> Floats:
     return terms + (gammas - gammas[0]) + prior.shape * math.log(prior.rate)
 
 
-@inlined
-def _misfit(sums: Floats, start: int, end: int, mean: float, weight: float) -> float:
-    """Half of SS + λd(ȳ − μ₀)²/(λ + d)."""
-    average, scatter = mean_and_scatter(sums, start, end)
-    count = float(end - start)
-    return (scatter + weight * count / (weight + count) * (average - mean) ** 2) / 2
+@kernel
+def _gather(sums: Floats, places: Ints, gathered: Floats) -> None:
+    """The prefix sums at `places`, and the places, side by side so that `_fill` vectorises."""
+    for i in range(len(places)):
+        place = np.uint64(places[i])
+        for row in range(4):
+            gathered[row, i] = sums[row, place]
+        gathered[4, i] = places[i]
 
 
 @kernel
 def _fill(
-    evidence: Floats, sums: Floats, by_length: Floats, prior: tuple, pivot: int, others: Ints
+    evidence: Floats, gathered: Floats, sums: Floats, by_length: Floats, prior: tuple, pivot: int
 ) -> None:
+    """The evidence between `pivot` and each gathered place."""
     mean, weight, shape, rate, noise = prior
-    for i in range(len(others)):
-        start, end = min(pivot, others[i]), max(pivot, others[i])
-        evidence[i] = _misfit(sums, start, end, mean, weight)
-    for i in range(len(others)):
-        length = abs(others[i] - pivot)
-        misfit = evidence[i]
-        cost = misfit / noise if noise > 0.0 else (shape + length / 2) * log(rate + misfit)
-        evidence[i] = by_length[np.uint64(length)] - cost
+    total, total_rest = sums[0, pivot], sums[1, pivot]
+    squares, squares_rest = sums[2, pivot], sums[3, pivot]
+    for i in range(len(evidence)):
+        signed = pivot - gathered[4, i]
+        average, scatter = centred(
+            signed,
+            total - gathered[0, i],
+            total_rest - gathered[1, i],
+            squares - gathered[2, i],
+            squares_rest - gathered[3, i],
+        )
+        count = abs(signed)
+        misfit = (abs(scatter) + weight * count / (weight + count) * (average - mean) ** 2) / 2
+        evidence[i] = misfit
+    if noise > 0.0:
+        for i in range(len(evidence)):
+            evidence[i] /= noise
+    else:
+        for i in range(len(evidence)):
+            evidence[i] = (shape + abs(pivot - gathered[4, i]) / 2) * log(rate + evidence[i])
+    for i in range(len(evidence)):
+        evidence[i] = by_length[np.uint64(np.int64(abs(pivot - gathered[4, i])))] - evidence[i]
+
+
+@kernel
+def _around(sums: Floats, by_length: Floats, prior: tuple, pivot: int, others: Ints) -> Floats:
+    evidence, gathered = np.empty(len(others)), np.empty((5, _CHUNK + 8))
+    for first in range(0, len(others), _CHUNK):
+        _gather(sums, others[first : first + _CHUNK], gathered)
+        _fill(evidence[first : first + _CHUNK], gathered, sums, by_length, prior, pivot)
+    return evidence
 
 
 @kernel
 def _between(sums: Floats, by_length: Floats, prior: tuple, knots: Ints) -> Floats:
-    table = np.zeros((len(knots), len(knots)))
+    table, gathered = np.zeros((len(knots), len(knots))), np.empty((5, len(knots)))
+    _gather(sums, knots, gathered)
     for j in range(1, len(knots)):
-        _fill(table[j], sums, by_length, prior, knots[j], knots[:j])
+        _fill(table[j][:j], gathered, sums, by_length, prior, knots[j])
     return table

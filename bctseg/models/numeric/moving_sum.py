@@ -11,13 +11,13 @@ import math
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import kernel
+from bctseg.jit import inlined, kernel
 from bctseg.models.numeric.base import LevelModel, level_variance
 from bctseg.models.numeric.gaussian import length_terms
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.vector_math import exp, log
 
-_RATE, _CONSTANT, _GAIN, _MEAN, _WEIGHT = range(5)
+_LEVEL, _SCATTER, _HARMONIC, _CONSTANT = range(4)
 
 
 def log_order_prior(max_order: int, decay: float) -> Floats:
@@ -35,8 +35,8 @@ class MovingSumModel(LevelModel):
         self.size = len(values)
         self.prior = prior
         self.log_orders = log_orders
-        self.sweep_cost = 1.5 * len(log_orders)
-        self.pair_cost = 4.0 * len(log_orders)
+        self.sweep_cost = 3.0 * len(log_orders)
+        self.pair_cost = 12.0 * len(log_orders)
         self._standard = scale.standard(values)
         self._run_starts = run_starts
         self._mirrored = self._standard[::-1].copy(), (self.size - run_starts)[::-1].copy()
@@ -52,16 +52,16 @@ class MovingSumModel(LevelModel):
 
     def order_evidence(self, start: int, end: int) -> Floats:
         """Log evidence of one range at each order."""
-        return self._by_order(np.array([start]), np.array([end]))[0][0]
+        return self._by_order(np.array([start]), np.array([end]))[0, 0]
 
     def levels(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
-        evidence, states = self._by_order(starts, ends)
+        evidence, centres, weights, rates = self._by_order(starts, ends)
         joint = evidence + self.log_orders
         shares = np.exp(joint - np.logaddexp.reduce(joint, axis=1, keepdims=True))
         shapes = self.prior.shape + (ends - starts)[:, None] / 2
-        variances = level_variance(states[_RATE], shapes, states[_WEIGHT])
-        means = (shares * states[_MEAN]).sum(axis=1)
-        return means, (shares * (variances + (states[_MEAN] - means[:, None]) ** 2)).sum(axis=1)
+        variances = level_variance(rates, shapes, weights)
+        means = (shares * centres).sum(axis=1)
+        return means, (shares * (variances + (centres - means[:, None]) ** 2)).sum(axis=1)
 
     def _summed(self, values: Floats, run_starts: Ints, start: int, lengths: Ints) -> Floats:
         if not len(lengths):
@@ -69,95 +69,118 @@ class MovingSumModel(LevelModel):
         data = values, run_starts, self._log_growth, tuple(self.prior)
         return _over_orders(data, self.log_orders, int(start), lengths) + self._by_length[lengths]
 
-    def _by_order(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
+    def _by_order(self, starts: Ints, ends: Ints) -> Floats:
+        """Tables by range and order: log evidence, and the posterior's mean, weight and rate."""
         data = self._standard, self._run_starts, self._log_growth, tuple(self.prior)
-        lengths = ends - starts
-        states = _each_order(data, len(self.log_orders), starts, lengths)
-        shapes = self.prior.shape + lengths[:, None] / 2
-        evidence = states[_CONSTANT] - np.log(states[_GAIN]) / 2 - shapes * np.log(states[_RATE])
-        return evidence + self._by_length[lengths, None], states
+        tables = _each_order(data, len(self.log_orders), starts, ends)
+        tables[0] += self._by_length[ends - starts, None]
+        return tables
 
 
 @kernel
-def _sweep(data: tuple, width: int, start: int, lengths: Ints, states: Floats) -> None:
-    """The posterior after each of the rising `lengths` from `start`, at k = `width`.
+def _sweep(values: Floats, log_growth: Floats, width: int, lengths: Ints, sums: Floats) -> None:
+    """A, S, H = Σ 1/n_r and ½·log(kⁿ/Π n_r) for each rising length of a run, at k = `width`.
 
-    With H = Σ 1/n_r, a run is worth k/H observations at A, and adds kS/2 to the rate. `leads`
-    holds each class's latest latent less its mean, so that a value costs one Welford update.
+    `leads` holds each class's latest latent less its mean: a value costs one Welford update.
     """
-    values, run_starts, log_growth, prior = data
-    mean, weight, _, rate, _ = prior
-    leads = np.empty(width)
-    half_log_width, constant = math.log(width) / 2, 0.0
-    run = np.searchsorted(run_starts, start + 1)
-    position, done = start, 0
-    while done < len(lengths):
-        stop = run_starts[run] if run < len(run_starts) else len(values)
-        leads[:] = 0.0
-        level, scatter, harmonic = values[position], 0.0, float(width)
-        constant += half_log_width
-        members, place, share = 1, 0, 0.5
-        step_harmonic, step_constant = -0.5, half_log_width - log_growth[0] / 2
-        position += 1
-        while done < len(lengths):
-            wanted = start + lengths[done]
-            while position < min(wanted, stop):
-                at = np.uint64(position)
-                surprise = leads[np.uint64(place)] + (values[at] - values[at - np.uint64(1)])
-                lead = surprise * (1 - share)
-                leads[np.uint64(place)] = lead
-                level += surprise * share
-                scatter += surprise * lead
-                harmonic += step_harmonic
-                constant += step_constant
-                position += 1
-                place += 1
-                if place == width:
-                    members, place = members + 1, 0
-                    step_harmonic, share = 1 / (members + 1) - share, 1 / (members + 1)
-                    step_constant = half_log_width - log_growth[members - 1] / 2
-            gain = harmonic + width / weight
-            pull = width / (weight * gain)
-            new_rate = rate + (width * scatter + weight * pull * (level - mean) ** 2) / 2
-            new_mean, new_weight = mean + pull * (level - mean), weight + width / harmonic
-            if position < wanted:  # The run is over: its posterior is the next one's prior.
-                mean, weight, rate = new_mean, new_weight, new_rate
-                constant -= math.log(gain) / 2
-                break
-            states[_RATE, done], states[_CONSTANT, done] = new_rate, constant
-            states[_GAIN, done] = gain
-            states[_MEAN, done], states[_WEIGHT, done] = new_mean, new_weight
+    leads = np.zeros(width)
+    half_log_width = math.log(width) / 2
+    level, scatter, harmonic, constant = values[0], 0.0, float(width), half_log_width
+    members, place, share = 1, 0, 0.5
+    step_harmonic, step_constant = -0.5, half_log_width - log_growth[0] / 2
+    length, done, wanted = 1, 0, lengths[0]
+    while True:
+        while length == wanted:
+            at = np.uint64(done)
+            sums[_LEVEL, at], sums[_SCATTER, at] = level, scatter
+            sums[_HARMONIC, at], sums[_CONSTANT, at] = harmonic, constant
             done += 1
-        run += 1
+            if done == len(lengths):
+                return
+            wanted = lengths[np.uint64(done)]
+        step = values[np.uint64(length)] - values[np.uint64(length - 1)]
+        surprise = leads[np.uint64(place)] + step
+        lead = surprise * (1 - share)
+        leads[np.uint64(place)] = lead
+        level += surprise * share
+        scatter += surprise * lead
+        harmonic += step_harmonic
+        constant += step_constant
+        length += 1
+        place += 1
+        if place == width:
+            members, place = members + 1, 0
+            step_harmonic, share = 1 / (members + 1) - share, 1 / (members + 1)
+            step_constant = half_log_width - log_growth[members - 1] / 2
+
+
+@inlined
+def _updated(belief: tuple, width: int, sums: Floats, i: int) -> tuple:
+    """A log constant and the posterior's mean, weight and rate, after one more run.
+
+    A run is worth k/H observations at A, and adds kS/2 to the rate.
+    """
+    constant, mean, weight, rate = belief
+    harmonic, distance = sums[_HARMONIC, i], sums[_LEVEL, i] - mean
+    gain = harmonic + width / weight
+    pull = width / gain
+    return (
+        constant + sums[_CONSTANT, i] - log(gain) / 2,
+        mean + pull / weight * distance,
+        weight + width / harmonic,
+        rate + (width * sums[_SCATTER, i] + pull * distance * distance) / 2,
+    )
+
+
+@kernel
+def _one_order(data: tuple, width: int, start: int, lengths: Ints, terms: Floats) -> tuple:
+    """Fill in the log evidence of each length, but for `length_terms`; give the last belief."""
+    values, run_starts, log_growth, (mean, weight, shape, rate, _) = data
+    belief = (0.0, mean, weight, rate)
+    sums = np.empty((4, len(lengths) + 1))
+    run, position, done = np.searchsorted(run_starts, start + 1), start, 0
+    while done < len(lengths):
+        stop = start + lengths[-1]
+        stop = min(stop, run_starts[run]) if run < len(run_starts) else stop
+        inside = lengths[done : np.searchsorted(lengths, stop - start + 1)]
+        wanted, filled = np.empty(len(inside) + 1, np.int64), terms[done:]
+        for i in range(len(inside)):
+            wanted[i] = inside[i] - (position - start)
+        wanted[-1] = stop - position
+        _sweep(values[position:], log_growth, width, wanted, sums)
+        for i in range(len(inside)):
+            constant, _, _, new_rate = _updated(belief, width, sums, i)
+            filled[i] = constant - (shape + np.int32(inside[i]) / 2) * log(new_rate)
+        belief = _updated(belief, width, sums, len(inside))
+        run, position, done = run + 1, stop, done + len(inside)
+    return belief
 
 
 @kernel
 def _over_orders(data: tuple, log_orders: Floats, start: int, lengths: Ints) -> Floats:
-    """log Σ_m P(m)·p(x | m), but for the terms that depend on the length alone."""
-    shape = data[3][2]
-    states = np.empty((5, len(lengths)))
+    """log Σ_m P(m)·p(x | m), but for `length_terms`."""
+    terms = np.empty(len(lengths))
     highest, total = np.full(len(lengths), -np.inf), np.zeros(len(lengths))
-    rates, constants, gains = states[_RATE], states[_CONSTANT], states[_GAIN]
     for order in range(len(log_orders)):
-        _sweep(data, order + 1, start, lengths, states)
+        _one_order(data, order + 1, start, lengths, terms)
         log_order = log_orders[order]
         for i in range(len(lengths)):
-            term = log_order + constants[i] - log(gains[i]) / 2
-            term -= (shape + lengths[i] / 2) * log(rates[i])
-            ratio = exp(-abs(term - highest[i]))
-            total[i] = total[i] * ratio + 1.0 if term > highest[i] else total[i] + ratio
-            highest[i] = term if term > highest[i] else highest[i]
+            term, high, so_far = terms[i] + log_order, highest[i], total[i]
+            ratio = exp(-abs(term - high))
+            total[i] = so_far * ratio + 1.0 if term > high else so_far + ratio
+            highest[i] = term if term > high else high
     for i in range(len(lengths)):
         highest[i] += log(total[i])
     return highest
 
 
 @kernel
-def _each_order(data: tuple, orders: int, starts: Ints, lengths: Ints) -> Floats:
-    states, state = np.empty((5, len(starts), orders)), np.empty((5, 1))
+def _each_order(data: tuple, orders: int, starts: Ints, ends: Ints) -> Floats:
+    tables, term, length = np.empty((4, len(starts), orders)), np.empty(1), np.empty(1, np.int64)
     for i in range(len(starts)):
+        length[0] = ends[i] - starts[i]
         for order in range(orders):
-            _sweep(data, order + 1, starts[i], lengths[i : i + 1], state)
-            for row in range(5):
-                states[row, i, order] = state[row, 0]
-    return states
+            _, mean, weight, rate = _one_order(data, order + 1, starts[i], length, term)
+            tables[0, i, order], tables[1, i, order] = term[0], mean
+            tables[2, i, order], tables[3, i, order] = weight, rate
+    return tables

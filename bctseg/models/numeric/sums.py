@@ -46,14 +46,21 @@ def prefix_sums(values: Floats) -> Floats:
 def mean_and_scatter(sums: Floats, start: int, end: int) -> tuple[float, float]:
     """The mean of `start:end`, and the sum of squares about it."""
     first, last = np.uint64(start), np.uint64(end)  # Unsigned indices need no check for wrapping.
-    count = float(end - start)
     total, total_rest = sums[0, last] - sums[0, first], sums[1, last] - sums[1, first]
     squares, squares_rest = sums[2, last] - sums[2, first], sums[3, last] - sums[3, first]
+    return centred(float(end - start), total, total_rest, squares, squares_rest)
+
+
+@inlined
+def centred(
+    count: float, total: float, total_rest: float, squares: float, squares_rest: float
+) -> tuple[float, float]:
+    """`mean_and_scatter` from differences of the rows. Negating all five negates the scatter."""
     product = total * total
     exact = _fused(count, squares, -product) - _fused(total, total, -product)
-    scatter = exact + (count * squares_rest - total_rest * (2 * total + total_rest))
+    scaled = exact + (count * squares_rest - total_rest * (2 * total + total_rest))
     share = 1 / count
-    return (total + total_rest) * share, (scatter if scatter > 0.0 else 0.0) * share
+    return (total + total_rest) * share, (scaled if scaled > 0.0 else 0.0) * share
 
 
 @kernel

@@ -1,0 +1,77 @@
+"""Segmenting a record of numbers."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from bctseg.analysis.assemble import assemble
+from bctseg.analysis.numeric_fits import Fitted, Job, fit_model, unchanging
+from bctseg.analysis.posterior import without_change
+from bctseg.analysis.series import describe, observed, refuse, series_of
+from bctseg.arrays import Floats
+from bctseg.records import Record
+from bctseg.results.types import RecordResult
+from bctseg.runtime import Runtime
+from bctseg.settings import Settings
+
+_NOTABLE_CORRELATION = 0.3
+
+
+def segment_numbers(
+    record: Record, settings: Settings, command: str, runtime: Runtime
+) -> RecordResult:
+    """The result of `fit` or `exact` for one record."""
+    seen = observed(record)
+    _check_support(record, settings.family)
+    if not len(seen.values):
+        why = "all values are missing" if len(record) else "empty record"
+        return assemble(record, seen.offsets, without_change(0.0, settings, command, why), [{}])
+    job = Job(seen, settings, command, runtime)
+    if len(seen.values) == 1:
+        fitted = unchanging(job, "too short to hold a change (1 value)")
+    elif seen.values.min() == seen.values.max() and not settings.changes:
+        fitted = unchanging(job, "all values are the same")
+    else:
+        fitted = fit_model(job)
+    changes = fitted.posterior.changes
+    descriptions = describe(seen.values, changes)
+    if settings.model == "moving-sum":
+        for description, order in zip(descriptions, fitted.orders, strict=True):
+            description["order"] = order
+    result = assemble(record, seen.offsets, fitted.posterior, descriptions)
+    return replace(
+        result,
+        log_evidence_no_change=fitted.log_evidence_no_change,
+        series=series_of(record, seen.offsets, fitted.scale, fitted.track),
+        parameters=fitted.parameters,
+        warnings=result.warnings + _dependence_warnings(seen.values, fitted, settings),
+    )
+
+
+def _check_support(record: Record, family: str | None) -> None:
+    values = record.values
+    if family == "gamma":
+        refuse(record, values <= 0, "is not positive, as --family gamma needs")
+    elif family == "negative-binomial":
+        refuse(record, values < 0, "is negative, but --family negative-binomial needs counts")
+        fractional = np.floor(values) < values
+        refuse(record, fractional, "is not whole, but --family negative-binomial needs counts")
+
+
+def _dependence_warnings(values: Floats, fitted: Fitted, settings: Settings) -> list[str]:
+    """Models of independent noise explain drift by changes, which users should know."""
+    changes = fitted.posterior.changes
+    if settings.model == "moving-sum" or not len(changes):
+        return []
+    standard, starts = fitted.scale.standard(values), np.append(0, changes)
+    standard -= np.repeat(standard[starts], counts := np.diff(starts, append=len(values)))
+    residuals = standard - np.repeat(np.add.reduceat(standard, starts) / counts, counts)
+    products = float((residuals[1:] * residuals[:-1]).sum())
+    correlation = products / (float((residuals**2).sum()) or 1.0)
+    if correlation < max(_NOTABLE_CORRELATION, 4 / math.sqrt(len(values))):
+        return []
+    return [
+        f"neighbours within segments are correlated ({correlation:.2f}), so some changes may be "
+        "only drift; --model moving-sum allows for that"
+    ]

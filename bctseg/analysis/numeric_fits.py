@@ -1,0 +1,178 @@
+"""Each numeric model, joined to its prior and to the inference that suits it.
+
+Kernels are imported where they are used, so that a run loads only its own.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bctseg.analysis.posterior import infer, prior_from, without_change
+from bctseg.analysis.series import Observed
+from bctseg.errors import DataError
+from bctseg.inference.chains import Schedule
+from bctseg.inference.number import cap_warnings, padded
+from bctseg.inference.numeric.levels import Track, independent_track, thinned
+from bctseg.inference.numeric.prior import SparsePrior
+from bctseg.inference.posterior import Posterior
+from bctseg.inference.prior import Prior
+from bctseg.inference.summaries import best_draw, summarise
+from bctseg.models.numeric.base import LevelModel
+from bctseg.models.numeric.gaussian import GaussianModel
+from bctseg.models.numeric.moving_sum import MovingSumModel, log_order_prior
+from bctseg.models.numeric.scale import NormalPrior, Scale
+from bctseg.runtime import Runtime
+from bctseg.settings import Settings
+
+DEFAULT_MAX_ORDER = 30
+DEFAULT_ORDER_DECAY = 0.1
+_RARITY = 20
+"""The default rate is 1/T, but a handful of values should not be expected to hold a change."""
+_EXACT_DRAWS = 4000
+_ESTIMATES = 30
+"""How many estimates of a segment's evidence are averaged to name its order."""
+
+
+class Job(NamedTuple):
+    """What is asked, of at least one value."""
+
+    seen: Observed
+    settings: Settings
+    command: str
+    runtime: Runtime
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A model's answer. `track` is in the units of `scale`; only moving sums have `orders`."""
+
+    posterior: Posterior
+    scale: Scale
+    track: Track
+    log_evidence_no_change: float | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    orders: list[int] = field(default_factory=lambda: [0])
+
+
+def fit_model(job: Job) -> Fitted:
+    """Run the model that the settings name, on at least two values."""
+    if job.settings.model == "gaussian":
+        return _gaussian(job)
+    if job.settings.model == "barry-hartigan":
+        return _barry_hartigan(job)
+    return _normal_sums(job) if job.settings.family in (None, "normal") else _latent_sums(job)
+
+
+def unchanging(job: Job, why: str) -> Fitted:
+    """No change, at the mean of the values, for a record that no model can judge."""
+    size, scale = len(job.seen.values), Scale.of(job.seen.values)
+    track = Track(np.full(size, scale.mean), np.full(size, scale.variance / max(size - 1, 1)))
+    return Fitted(without_change(0.0, job.settings, job.command, why), scale, track)
+
+
+def _with_levels(model: LevelModel, scale: Scale, posterior: Posterior) -> Fitted:
+    assert posterior.draws is not None
+    draws = thinned(posterior.draws, model.size, model.sweep_cost)
+    track = independent_track(draws, model.size, model.levels)
+    return Fitted(posterior, scale, track, model.evidence(0, model.size))
+
+
+def _inferred(job: Job, model: LevelModel, prior: Prior) -> Posterior:
+    return infer(model, prior, job.settings, job.command, job.runtime, _EXACT_DRAWS)
+
+
+def _gaussian(job: Job) -> Fitted:
+    values, settings = job.seen.values, job.settings
+    scale = Scale.of(values)
+    model = GaussianModel(values, scale, NormalPrior.of(scale, settings))
+    prior = prior_from(settings, model.size, spaced=False, rate=settings.change_rate)
+    if prior.rate is None:
+        prior = SparsePrior(**vars(prior))
+    if settings.sampler != "informed" and prior.known and prior.known <= prior.room:
+        from bctseg.inference.numeric.chen import chen_posterior
+
+        posterior = chen_posterior(model, prior, Schedule.of(settings), job.runtime)
+    else:
+        posterior = _inferred(job, model, prior)
+    return replace(_with_levels(model, scale, posterior), parameters=model.prior.parameters(scale))
+
+
+def _barry_hartigan(job: Job) -> Fitted:
+    from bctseg.models.numeric.barry_hartigan import DEFAULT_P0, DEFAULT_W0, BarryHartigan
+
+    values, settings = job.seen.values, job.settings
+    scale = Scale.of(values)
+    p0, w0 = float(settings.p0 or DEFAULT_P0), float(settings.w0 or DEFAULT_W0)
+    model = BarryHartigan(values, scale, p0, w0)
+    if model.most_blocks == 1:
+        return unchanging(job, f"too short to hold a change ({model.size} values; it takes 6)")
+    if job.command == "exact":
+        from bctseg.inference.numeric.partition_exact import exact_partitions
+
+        posterior, track = exact_partitions(model, job.runtime)
+    else:
+        from bctseg.inference.numeric.partition_chain import sample_partitions
+
+        posterior, track = sample_partitions(model, Schedule.of(settings), job.runtime)
+    unchanged = model.log_joint_of(np.empty(0, np.int64))
+    return Fitted(posterior, scale, track, unchanged, {"p0": p0, "w0": w0})
+
+
+def _moving_sum_priors(job: Job) -> tuple[Prior, np.ndarray, dict[str, Any]]:
+    """The priors of the changes and of the order, and the options that would give them."""
+    settings, size = job.settings, len(job.seen.values)
+    max_order = DEFAULT_MAX_ORDER if settings.max_order is None else int(settings.max_order)
+    decay = float(settings.order_decay or DEFAULT_ORDER_DECAY)
+    chosen: dict[str, Any] = {"max_order": max_order, "order_decay": decay}
+    if settings.changes is None:
+        chosen["change_rate"] = float(settings.change_rate or 1 / max(size, _RARITY))
+    prior = prior_from(settings, size, spaced=False, rate=chosen.get("change_rate"))
+    return prior, log_order_prior(max_order, decay), chosen
+
+
+def _normal_sums(job: Job) -> Fitted:
+    prior, log_orders, chosen = _moving_sum_priors(job)
+    scale = Scale.of(job.seen.values)
+    normal = NormalPrior.of(scale, job.settings)
+    model = MovingSumModel(job.seen.values, job.seen.run_starts, scale, normal, log_orders)
+    fitted = _with_levels(model, scale, _inferred(job, model, prior))
+    ranges = zip(*prior.ranges(fitted.posterior.changes), strict=True)
+    orders = [int((model.order_evidence(*edges) + log_orders).argmax()) for edges in ranges]
+    return replace(fitted, parameters=normal.parameters(scale) | chosen, orders=orders)
+
+
+def _latent_sums(job: Job) -> Fitted:
+    from bctseg.inference.numeric.jump_chain import sample_jumps
+    from bctseg.models.numeric.latent_sum import LatentSums, order_evidence
+    from bctseg.models.numeric.non_negative import LARGEST_TOTAL, IndependentModel
+
+    if job.settings.family != "gamma" and (job.seen.values / LARGEST_TOTAL).sum() > 1:
+        raise DataError(f"the counts add up to over {LARGEST_TOTAL:g}; use --family gamma")
+    prior, log_orders, chosen = _moving_sum_priors(job)
+    plain = IndependentModel(job.seen.values, job.settings)
+    chosen = plain.parameters() | chosen
+    if len(log_orders) == 1 or not prior.room or (prior.known or 0) > prior.room:
+        fitted = _with_levels(plain, plain.scale, _inferred(job, plain, prior))
+        return replace(fitted, parameters=chosen, orders=[0] * (len(fitted.posterior.changes) + 1))
+
+    model, schedule = (
+        LatentSums.of(plain, job.seen.run_starts, log_orders),
+        Schedule.of(job.settings),
+    )
+    sample = sample_jumps(model, plain, prior, schedule, job.runtime)
+    changes, random = best_draw(sample.draws)[0], np.random.default_rng(schedule.seed)
+    ranges = [*zip(*prior.ranges(changes), strict=True), (0, prior.size)]
+    terms = np.array([order_evidence(model, *edges, _ESTIMATES, random) for edges in ranges])
+    *evidence, unchanged = np.logaddexp.reduce(terms, axis=1).tolist()
+    posterior = summarise(sample, prior.size, changes, sum(evidence) + prior.log_places(changes))
+    warnings = posterior.warnings + cap_warnings(posterior.number, prior)
+    posterior = replace(posterior, number=padded(posterior.number, prior), warnings=warnings)
+    orders = terms[:-1].argmax(axis=1)
+
+    def levels(starts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        middles = np.searchsorted(changes, (starts + ends) // 2, "right")
+        return plain.levels_at(starts, ends, orders[middles])
+
+    track = independent_track(thinned(sample.draws, prior.size), prior.size, levels)
+    return Fitted(posterior, plain.scale, track, unchanged, chosen, orders.tolist())

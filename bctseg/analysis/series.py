@@ -1,0 +1,64 @@
+"""A record of numbers as the models see it, and as its result shows it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bctseg.arrays import Floats, Ints
+from bctseg.errors import DataError
+from bctseg.inference.numeric.levels import Track
+from bctseg.models.numeric.scale import Scale
+from bctseg.records import Record
+from bctseg.results.types import Series
+
+
+class Observed(NamedTuple):
+    """The values that are not missing, and where each stands in the record."""
+
+    offsets: Ints
+    values: Floats
+
+    @property
+    def run_starts(self) -> Ints:
+        """The values that follow a gap."""
+        return np.flatnonzero(np.diff(self.offsets) > 1) + 1
+
+
+def observed(record: Record) -> Observed:
+    """What there is to score. Infinite values are refused."""
+    values = np.asarray(record.values, dtype=np.float64)
+    refuse(record, np.isinf(values), "is infinite; replace it with a finite number or NA")
+    offsets = np.flatnonzero(~np.isnan(values))
+    return Observed(offsets, values[offsets])
+
+
+def refuse(record: Record, faulty: np.ndarray, why: str) -> None:
+    """Raise, naming the first of the record's `faulty` values, if there is one."""
+    if faulty.any():
+        at = int(faulty.argmax())
+        raise DataError(f"{record.values[at]:.15g} at position {record.start + at:,} {why}")
+
+
+def describe(values: Floats, changes: Ints) -> list[dict[str, int | float | None]]:
+    """The mean and standard deviation of each segment's values."""
+    starts = np.append(0, changes)
+    counts = np.diff(starts, append=len(values))
+    # Offsets from each segment's first value, over the largest, can neither cancel nor overflow.
+    firsts = values[starts]
+    offsets = values - np.repeat(firsts, counts)
+    units = np.maximum(np.maximum.reduceat(np.abs(offsets), starts), 1e-300)
+    offsets /= np.repeat(units, counts)
+    means = np.add.reduceat(offsets, starts) / counts
+    scatters = np.add.reduceat((offsets - np.repeat(means, counts)) ** 2, starts)
+    deviations = units * np.sqrt(scatters / np.maximum(counts - 1, 1))
+    rows = zip((firsts + units * means).tolist(), deviations.tolist(), counts, strict=True)
+    return [{"mean": mean, "sd": sd if count > 1 else None} for mean, sd, count in rows]
+
+
+def series_of(record: Record, offsets: Ints, scale: Scale, track: Track) -> Series:
+    """The level in the data's units. A missing value has that of the value before it."""
+    positions = np.arange(len(record))
+    latest = np.maximum(np.searchsorted(offsets, positions, "right") - 1, 0)
+    mean, sd = scale.centre + scale.unit * track.mean, scale.unit * np.sqrt(track.variance)
+    values = np.asarray(record.values, dtype=np.float64)
+    return Series(positions + record.start, values, mean[latest], sd[latest])

@@ -1,0 +1,89 @@
+"""Gamma and negative-binomial moving sums, whose evidence can only be estimated.
+
+Every estimate is unbiased, which is all that a sampler needs to be exact. After a gap the latents
+start afresh.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from bctseg.arrays import Floats, Ints
+from bctseg.jit import kernel
+from bctseg.models.numeric.latents import Law, log_weight_table, lower, updated
+from bctseg.models.numeric.lift_draws import drawn_over_lifts
+from bctseg.models.numeric.lift_sums import summed_over_lifts
+from bctseg.models.numeric.non_negative import IndependentModel, independent_evidence
+
+_LONGEST_TABLE = 1 << 14
+_LARGEST_SUMMED_SLACK = 24
+
+
+class LatentSums(NamedTuple):
+    """All that `estimate` needs. Row m of `log_weights` serves the latents of order m."""
+
+    values: Floats
+    run_starts: Ints
+    sums: Floats
+    log_unit: float
+    law: Law
+    log_weights: Floats
+    log_orders: Floats
+
+    @classmethod
+    def of(cls, model: IndependentModel, run_starts: Ints, log_orders: Floats) -> "LatentSums":
+        law, values = model.law, model.standard
+        length = int(min(values.max() + 2, _LONGEST_TABLE)) if law.counts else 1
+        weights = log_weight_table(law.shape / np.arange(1, len(log_orders) + 1), length)
+        log_unit = math.log(model.scale.unit)
+        return cls(values, run_starts, model.sums, log_unit, law, weights, log_orders)
+
+
+@kernel
+def _at_order(
+    model: LatentSums, order: int, start: int, end: int, latents: Floats, random: Generator
+) -> float:
+    """The log of an unbiased estimate of p(x | m), one run after another."""
+    whole, width = model.law, order + 1
+    shape, weights = whole.shape / width, model.log_weights[order]
+    law = Law(whole.counts, shape, whole.alpha, whole.beta, whole.floor, weights)
+    evidence = -(end - start) * model.log_unit
+    run = np.searchsorted(model.run_starts, start + 1)
+    while start < end:
+        stop = min(end, model.run_starts[run]) if run < len(model.run_starts) else end
+        size = stop - start + order
+        slack = lower(model.values[start:stop], width, latents, latents[len(latents) - width :])
+        if slack < 0.0 or (slack == 0.0 and not law.counts):
+            return -np.inf
+        if law.counts and slack <= _LARGEST_SUMMED_SLACK + (size if size < 400 else 400) // 2:
+            part, total = summed_over_lifts(law, latents[:size], width, int(slack), random.random())
+        else:
+            part, total = drawn_over_lifts(law, latents[:size], width, slack, random)
+        evidence += part
+        law, start, run = updated(law, size, total), stop, run + 1
+    return evidence
+
+
+@kernel
+def estimate(model: LatentSums, start: int, end: int, terms: Floats, random: Generator) -> float:
+    """The log of an unbiased estimate of a range's evidence. `terms` gets each order's part."""
+    latents = np.empty(end - start + 2 * len(terms))
+    total = terms[0] = model.log_orders[0] + independent_evidence(model.law, model.sums, start, end)
+    for order in range(1, len(terms)):
+        term = terms[order] = model.log_orders[order] + _at_order(
+            model, order, start, end, latents, random
+        )
+        total = max(total, term) + math.log1p(math.exp(-abs(total - term)))
+    return total
+
+
+def order_evidence(
+    model: LatentSums, start: int, end: int, repeats: int, random: Generator
+) -> Floats:
+    """log P(m)·p(x | m) at each order, from the mean of several estimates."""
+    terms = np.empty((repeats, len(model.log_orders)))
+    for row in terms:
+        estimate(model, start, end, row, random)
+    return np.logaddexp.reduce(terms, axis=0) - math.log(repeats)
