@@ -35,7 +35,7 @@ def infer(
     runtime: Runtime,
     draws: int = 0,
 ) -> Posterior:
-    """Run `fit` or `exact`. A record with no room for the changes asked for has none, and says so."""
+    """Run `fit` or `exact`. With no room for the changes asked for, report none and say so."""
     caveats = []
     if prior.known is not None and prior.known > prior.room:
         caveats = [

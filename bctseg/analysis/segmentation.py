@@ -12,7 +12,7 @@ from bctseg.settings import Settings
 def segment_records(
     records: Iterable[Record], settings: Settings, command: str, runtime: Runtime
 ) -> Iterator[RecordResult]:
-    """Each record's result, in input order and as soon as it is ready. Its warnings are reported."""
+    """Each record's result, in input order and as soon as it is ready. Reports its warnings."""
     if settings.classes is not None:
         from bctseg.analysis.classes import classify_records
 

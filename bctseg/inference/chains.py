@@ -23,7 +23,7 @@ class Chain(Protocol):
 
 @dataclass(frozen=True)
 class Schedule:
-    """How to sample. Without `iterations` (kept, for each chain), chains run until they are good."""
+    """How to sample. Without `iterations` (kept by each chain), chains run until good."""
 
     sampler: str = "informed"
     chains: int = 4

@@ -47,7 +47,7 @@ def _sampled(model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Run
 
 
 def _independent(solved: Solved, schedule: Schedule) -> Posterior:
-    """Each iteration forgets the last, so there is no start to burn off, and the number is exact."""
+    """Each iteration forgets the last, so nothing needs burning off. The number is exact."""
     length = schedule.iterations or -(-_INDEPENDENT_DRAWS // schedule.chains)
     draws = solved.draws(length * schedule.chains, np.random.default_rng(schedule.seed))
     runs = [draws.selected(slice(at, at + length)) for at in range(0, len(draws), length)]

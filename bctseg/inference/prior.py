@@ -107,6 +107,12 @@ class Prior:
         weights = self.log_weights(lengths[:-1]).sum() + self.log_weights(lengths[-1:], True)[0]
         return float(weights) - self.log_placements(len(changes))
 
+    def scattered(self, count: int, rng: np.random.Generator) -> Ints:
+        """Random places for that many changes on a line, no closer than they may be."""
+        slack = self.size - count * self.shortest - self.shortest_last
+        shifts = np.sort(rng.integers(max(slack, 0) + 1, size=count))
+        return shifts + self.shortest * np.arange(1, count + 1)
+
     def ranges(self, changes: Ints) -> tuple[Ints, Ints]:
         """Starts and ends of the segments. On a circle the last runs on into a second lap."""
         if self.circular and len(changes):

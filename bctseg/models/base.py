@@ -70,6 +70,10 @@ class SegmentModel(ABC):
         """Rough nanoseconds for `evidence_between` with that many knots over `span` positions."""
         return knots * (2000 + span * self.sweep_cost + knots * self.pair_cost) / 2
 
+    def flank_cost(self, length: float, span: float) -> float:
+        """Rough nanoseconds to sweep, yet again, from `length` away through a window of `span`."""
+        return self.sweep_cost * (length + span)
+
     def blocks_cost(self) -> float:
         """Rough nanoseconds for `blocks` over everything."""
         return self.size**2 / 2 * self.pair_cost

@@ -7,16 +7,8 @@ from hypothesis import strategies as st
 
 from bctseg.models.base import SegmentModel
 from bctseg.models.context_tree import between
-from bctseg.models.context_tree.index import scored_offsets
-from bctseg.models.context_tree.model import ContextTreeModel
-from bctseg.models.context_tree.prior import tree_prior
 from tests import naive
-
-
-def model_of(values, symbols, depth, beta=None):
-    values = np.asarray(values, dtype=np.uint8)
-    offsets = scored_offsets(values, depth)
-    return ContextTreeModel(values, offsets, tree_prior(symbols, depth, beta))
+from tests.engine.cases import model_of
 
 
 def table_from_blocks(blocks, size):
@@ -69,8 +61,14 @@ def test_every_route_gives_the_defined_evidence(case):
 def swinging(rng):
     """Stretches that drive the odds past e^−700, and then all the way back."""
     return np.concatenate(
-        [np.resize([0, 0, 1], 1500), np.resize([0, 0, 0, 1, 1, 1], 900), rng.integers(2, size=300)]
-        + [np.resize([0, 1], 1400), np.resize([0, 0, 1, 1], 30), np.repeat([0, 1], 700)]
+        [
+            np.resize([0, 0, 1], 1500),
+            np.resize([0, 0, 0, 1, 1, 1], 900),
+            rng.integers(2, size=300),
+            np.resize([0, 1], 1400),
+            np.resize([0, 0, 1, 1], 30),
+            np.repeat([0, 1], 700),
+        ]
     )
 
 

@@ -156,7 +156,7 @@ def _climb(
 def _spread(
     entries: _Entries, low: int, predictions: Floats, lone: float, hits: Floats, child: Floats
 ) -> None:
-    """For each entry of a node: its count of the latest symbol plus ½, and its child's prediction."""
+    """For each entry of a node: the latest symbol's count plus ½, and the child's prediction."""
     count = len(hits)
     symbols, branches = entries.symbol[low : low + count], entries.branch[low : low + count]
     symbol, branch = symbols[count - 1], branches[count - 1]

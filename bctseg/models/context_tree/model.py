@@ -78,6 +78,9 @@ class ContextTreeModel(SegmentModel):
         full_nodes = min(span / knots, float(symbols) ** (levels - 1))
         return 3 * self.sweep_cost * span + (2 + symbols) * knots**2 * max(full_nodes, 1.0)
 
+    def flank_cost(self, length: float, span: float) -> float:
+        return self.sweep_cost * (span + min(length, 2 * span + max(8192, length / 16)))
+
     def blocks(self, start: int, end: int, mirrored: bool) -> Iterator[Block]:
         return all_starts(self.index, self.prior, start, end, mirrored)
 

@@ -1,0 +1,78 @@
+"""Where candidate changes are offered: mostly near those seen so far, and a few anywhere."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bctseg.arrays import Floats, Ints
+
+_BLUR = {1: 0.2, 4: 0.2, 16: 0.2, 64: 0.17, 256: 0.12, 1024: 0.07, 4096: 0.04}
+"""A sighting is spread over boxes of these widths, in these shares."""
+_ANYWHERE = 10
+_FOR_A_CHANGE = 14
+_LEAST, _MOST = 22, 110
+
+
+class Sightings(NamedTuple):
+    """Places, each with roughly the probability of a change near it."""
+
+    places: Ints
+    weights: Floats
+
+    @classmethod
+    def of(cls, places: Ints, weight: float) -> "Sightings":
+        return cls(places, np.full(len(places), weight))
+
+    @classmethod
+    def joined(cls, *parts: "Sightings") -> "Sightings":
+        parts = (cls.of(np.empty(0, np.int64), 0.0), *parts)
+        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def candidates_expected(mass: Floats) -> Floats:
+    """About how many candidates a window gets that holds this many changes."""
+    return _ANYWHERE + mass + np.clip(_FOR_A_CHANGE * mass, _LEAST, _MOST) * (mass > 0)
+
+
+class Attention:
+    """A step function over positions, whose sum over a window is the changes expected there."""
+
+    def __init__(self, seen: Sightings, size: int, circular: bool) -> None:
+        places, inverse = np.unique(seen.places, return_inverse=True)
+        weights = np.bincount(inverse, seen.weights, len(places))
+        if circular:
+            places, weights = np.append(places, places + size), np.tile(weights, 2)
+        bounds, steps = [np.array([0, 2 * size])], [np.zeros(2)]
+        for width, share in _BLUR.items():
+            lows = np.maximum(places - width // 2, 0)
+            bounds += [lows, lows + width]
+            steps += [weights * (share / width), weights * (-share / width)]
+        self._edges, inverse = np.unique(np.concatenate(bounds), return_inverse=True)
+        density = np.cumsum(np.bincount(inverse, np.concatenate(steps)))
+        self._density = np.where(density > 1e-13, density, 0.0)
+        self._passed = np.append(0, np.cumsum(self._density[:-1] * np.diff(self._edges)))
+        self._real_edges = self._edges.astype(np.float64)
+
+    def mass(self, bounds: Ints) -> Floats:
+        """The changes expected between each bound and the next."""
+        return np.diff(np.interp(bounds, self._real_edges, self._passed))
+
+    def offer(
+        self, low: int, high: int, standing: Ints, rng: np.random.Generator
+    ) -> tuple[Ints, Floats]:
+        """The `standing` changes and a Poisson scatter in `low:high`.
+
+        With each comes the log of the chance that the scatter hits its place.
+        """
+        before, after = np.interp((low, high), self._real_edges, self._passed).tolist()
+        mass = after - before
+        learnt = min(max(_FOR_A_CHANGE * mass, _LEAST), _MOST) if mass > 1e-6 else 0.0
+        spots = np.interp(
+            rng.uniform(before, after, rng.poisson(learnt)), self._passed, self._real_edges
+        )
+        blind = rng.uniform(low, high, rng.poisson(_ANYWHERE))
+        knots = np.unique(np.concatenate([spots, blind, standing]).astype(np.int64))
+        knots = knots[(knots >= low) & (knots < high)]
+        density = self._density[self._edges.searchsorted(knots, "right") - 1]
+        rate = density * (learnt / max(mass, 1e-6)) + _ANYWHERE / (high - low)
+        return knots, np.log(-np.expm1(-rate))

@@ -1,0 +1,63 @@
+"""Search, burn in while learning where to look, then sample with that knowledge frozen."""
+
+import numpy as np
+
+from bctseg.arrays import Ints
+from bctseg.inference.chains import Schedule, advance_all, run_chains
+from bctseg.inference.climb import point_estimate
+from bctseg.inference.draws import Draws
+from bctseg.inference.posterior import Posterior
+from bctseg.inference.prior import Prior
+from bctseg.inference.summaries import summarise
+from bctseg.inference.target import Target
+from bctseg.inference.windows.attention import Attention, Sightings
+from bctseg.inference.windows.chain import WindowChain
+from bctseg.inference.windows.opening import search_circle
+from bctseg.inference.windows.plan import Plan
+from bctseg.inference.windows.search import scattered_starts, search
+from bctseg.models.base import SegmentModel
+from bctseg.runtime import Runtime
+
+# The budget is in estimated nanoseconds, never measured ones, so that results repeat.
+_LEAST_BUDGET = 15e9
+_BUDGET_FOR_A_POSITION = 12_000
+_SPARE = 1e-4
+_BURN_IN_SHARE = 0.2
+_BURN_IN = (12, 90)
+_LEAST_KEPT = 24
+_LEADS_FADE = 0.3
+
+
+def windowed_posterior(
+    model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime
+) -> Posterior:
+    """The posterior of a record of any length, or of a circle."""
+    target, rngs = Target(model, prior), schedule.generators()
+    found = (search_circle if prior.circular else search)(target, runtime)
+    budget = max(_LEAST_BUDGET, _BUDGET_FOR_A_POSITION * prior.size)
+
+    def plan_for(seen: Sightings, typical: Ints) -> Plan:
+        return Plan(target, Attention(seen, prior.size, prior.circular), typical, _SPARE * budget)
+
+    seen = Sightings.joined(found.leads, Sightings.of(found.best, 1.0))
+    plan, starts = plan_for(seen, found.best), scattered_starts(target, found, rngs)
+    chains = [
+        WindowChain(target, plan, start, target.log_joint(start, runtime), rng)
+        for start, rng in zip(starts, rngs, strict=True)
+    ]
+    burn_in = schedule.burn_in
+    if burn_in is None:
+        burn_in = int(np.clip(_BURN_IN_SHARE * budget / plan.cost / len(chains), *_BURN_IN))
+    with runtime.reporter.task("burning in", burn_in * len(chains)) as tick:
+        for iterations in filter(None, (burn_in // 3, burn_in - burn_in // 3)):
+            draws = Draws.joined(advance_all(chains, iterations, runtime, tick))
+            faded = Sightings(seen.places, seen.weights * _LEADS_FADE)
+            seen = Sightings.joined(faded, Sightings.of(draws.changes, 0.8 / len(draws)))
+            plan = plan_for(seen, chains[0].changes)
+            for chain in chains:
+                chain.plan = plan
+    kept = max(_LEAST_KEPT, int(budget / plan.cost / len(chains)))
+    sample = run_chains(chains, schedule, runtime, kept, burn_in, burnt=True)
+    with runtime.reporter.task("refining the estimate"):
+        estimate = point_estimate(target, sample.draws, runtime, found.best)
+    return summarise(sample, prior.size, *estimate, prior.circular)
