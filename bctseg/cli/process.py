@@ -73,4 +73,16 @@ def _leave(status: int) -> NoReturn:
         for stream in (sys.stdout, sys.stderr):
             with suppress(Exception):
                 stream.flush()
+    if status == 128 + signal.SIGINT and _run_from_a_keyboard():
+        # A shell leaves its loop only if the command died of the signal. It shows the same status.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.raise_signal(signal.SIGINT)
     os._exit(status)
+
+
+def _run_from_a_keyboard() -> bool:
+    """Whether this is a shell's foreground job, which is what Ctrl-C is sent to."""
+    for descriptor in range(3):
+        with suppress(OSError, AttributeError):
+            return os.tcgetpgrp(descriptor) == os.getpgrp() and os.getsid(0) != os.getpid()
+    return False

@@ -39,7 +39,7 @@ def decoder(hint: Any) -> Decoder:
         return _dataclass(hint)
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is list:
-        return _list(decoder(arguments[0]))
+        return _list(arguments[0])
     if origin is dict:
         return _dict(decoder(arguments[1]))
     if origin in (UnionType, Union):
@@ -84,10 +84,14 @@ def _union(kinds: tuple[Any, ...]) -> Decoder:
     return decode
 
 
-def _list(decode_item: Decoder) -> Decoder:
+def _list(kind: Any) -> Decoder:
+    decode_item = decoder(kind)
+
     def decode(value: Any) -> list[Any]:
         if type(value) is not list:
             raise Misfit("should be a list")
+        if set(map(type, value)) == {kind} and (kind is float or _all_small(value)):
+            return value  # Traces are long, and need no call for each item.
         items = []
         try:
             for item in value:
@@ -97,6 +101,10 @@ def _list(decode_item: Decoder) -> Decoder:
         return items
 
     return decode
+
+
+def _all_small(items: list[Any]) -> bool:
+    return type(items[0]) is int and max(map(abs, items)) <= _LARGEST_INT
 
 
 def _entry(key: str, decode: Decoder, value: Any) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bctseg.results.rounding import as_saved
+from bctseg.results.rounding import DECIMALS, as_saved
 from bctseg.results.types import FORMAT_VERSION, RecordResult
 from bctseg.version import __version__
 
@@ -49,7 +49,7 @@ def _object_pieces(item: Any) -> Iterator[str]:
         elif is_dataclass(value):
             yield from _object_pieces(value)
         else:
-            yield _encode(_plain(value))
+            yield _encode(_plain(value, name))
     yield "}"
 
 
@@ -91,7 +91,9 @@ def _plain(value: Any, name: str = "") -> Any:
     if value is None or isinstance(value, int | str):
         return value
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        if name in DECIMALS:
+            return _listed(name, np.array(value, dtype=float))
+        return value if set(map(type, value)) == {int} else [_plain(item) for item in value]
     if isinstance(value, np.ndarray):
         return _listed(name, value)
     if isinstance(value, np.generic):

@@ -9,13 +9,17 @@ import numpy as np
 from bctseg.arrays import Floats
 
 SIGNIFICANT_DIGITS = {"probability": 9, "frequencies": 4}
-"""By the name of the array's field."""
+DECIMALS = {"log_joint": 2}
+"""Both go by the name of the array's field."""
 
 _MAX_EXACT_POWER = 22
 
 
 def as_saved(field: str, values: Floats) -> Floats:
     """The array as the JSON holds it. Rounding twice changes nothing."""
+    if field in DECIMALS:
+        with np.errstate(all="ignore"):
+            return np.where(np.abs(values) < 1e12, np.round(values, DECIMALS[field]), values)
     digits = SIGNIFICANT_DIGITS.get(field)
     if digits is None:
         return values

@@ -1,8 +1,11 @@
 """Signals, streaming and the store of compiled code."""
 
+import fcntl
 import os
+import pty
 import signal
 import subprocess
+import termios
 import threading
 import time
 from pathlib import Path
@@ -72,3 +75,27 @@ def test_eight_cold_starts_then_a_damaged_cache(genome, tmp_path):
     assert mended.stdout == expected
     assert "note: compiling" in mended.stderr
     assert "compiling" not in run(*job, env=cold).stderr
+
+
+def test_ctrl_c_on_a_terminal_also_ends_the_loop_around_it(tmp_path):
+    def own_terminal():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        fcntl.ioctl(0, termios.TIOCSCTTY, 0)
+
+    os.mkfifo("in.fa")
+    keyboard, device = pty.openpty()
+    with (
+        subprocess.Popen(
+            ["bash", "-c", "for n in 1; do bctseg fit in.fa -o out.tsv; touch went-on; done"],
+            env=environment(PATH=path_with_command(tmp_path / "bin")),
+            stdin=device,
+            start_new_session=True,
+            preexec_fn=own_terminal,
+        ) as shell,
+        open("in.fa", "w"),
+    ):  # It opens once bctseg is reading.
+        os.write(keyboard, b"\x03")
+        shell.wait(timeout=10)
+    assert sorted(os.listdir()) == ["bin", "in.fa"]
+    os.close(keyboard)
+    os.close(device)
