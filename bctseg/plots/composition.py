@@ -28,6 +28,7 @@ def composition_tracks(page: Page, view: View) -> list[Axes]:
     windows = view.composition(_WINDOWS, 12 * min(len(alphabet), _MOST_LINES))
     if not alphabet or (windows is None and not any(p.segment.frequencies for p in view.pieces)):
         return []
+    measures: dict[str, Measure]
     if "".join(alphabet).upper() in ("ACGT", "ACGU"):
         measures = {"GC content": _gc_content, "GC skew": _gc_skew}
     elif alphabet == ["S", "W"]:

@@ -1,5 +1,7 @@
 """Where the changes are: along the record, and each one close up."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
@@ -42,7 +44,7 @@ def draw_mass(axes: Axes, bins: Bins, ink: str, outline: float = 0, base: float 
 
 
 def _mark_changes(axes: Axes, view: View) -> None:
-    above = {"transform": axes.get_xaxis_transform(), "clip_on": False, "color": RED}
+    above: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False, "color": RED}
     free = -np.inf
     for number, change in view.changes:
         for first, last in view.spans(change.lower, change.upper):
@@ -101,7 +103,7 @@ def _zoom(axes: Axes, record: RecordResult, change: Change, inches: float) -> No
         clip_on=False,
     )
     axes.axvline(position, color=RED, lw=0.4, zorder=0)
-    axes.set(xlim=(first - 0.5, last + 0.5), ylim=(0, max(1.12 * axes.dataLim.ymax, 1e-6)))
+    axes.set(xlim=(first - 0.5, last + 0.5), ylim=(0, max(1.12 * axes.dataLim.ymax, 0.01)))
     if last > whole.last or not label_ticks(axes, View(record, first, last), inches):
         fitting = int(inches / (len(f"{last:,}") * CHARACTER * SMALL + 0.04))
         whole_ticks(axes.xaxis, min(max(fitting, 2), 7), least=2 if fitting > 2 else 1)
@@ -116,7 +118,7 @@ def _zoom(axes: Axes, record: RecordResult, change: Change, inches: float) -> No
 def _name_zoom(axes: Axes, number: int, change: Change, inches: float) -> None:
     room = int(inches / (CHARACTER * 7))
     place = drawable(shortened(change.label, room - 3)) if change.label else f"{change.position:,}"
-    at_corner = {"xy": (0, 1), "xycoords": "axes fraction", "textcoords": "offset points"}
+    at_corner: Any = {"xy": (0, 1), "xycoords": "axes fraction", "textcoords": "offset points"}
     axes.annotate(f"{number}", xytext=(-4, 12), ha="right", color=RED, weight="bold", **at_corner)
     axes.annotate(place, xytext=(0, 12), color=INK, **at_corner)
     inside = f"P {chance(change.probability)} in the interval"

@@ -11,10 +11,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
-from bctseg.plots.page import EDGE, RIGHT, Page
+from bctseg.plots.page import EDGE, LEFT, RIGHT, Page
 from bctseg.plots.panels import length_panel, panel_rows, tally_panel
 from bctseg.plots.segments import MOST_VECTORS, fill_of, has_classes
-from bctseg.plots.style import CHARACTER, INK, RED, SMALL, colour, drawable
+from bctseg.plots.style import INK, RED, SMALL, colour, drawable, inches_of
 from bctseg.plots.ticks import position_axis
 from bctseg.plots.view import Piece, View, bin_width, class_of, longest
 from bctseg.plots.wording import NOT_CONVERGED, counted, extent, name_of, totals, unconverged
@@ -36,7 +36,7 @@ def draw_overview(page: Page, views: list[View], result: Result) -> None:
     page.heading(counted(len(views), noun), totals(views, result), caution)
     shown = longest(views, MOST_ROWS, lambda view: view.length)
     names = [drawable(name_of(view, 34) + " *" * unconverged(view.record)) for view in shown]
-    left = min(max(EDGE + 0.1 + max(map(len, names)) * CHARACTER * SMALL, 0.68), 2.4)
+    left = float(np.clip(EDGE + 0.08 + max(inches_of(name, SMALL) for name in names), LEFT, 3.2))
     width = bin_width(max(view.length for view in shown), 800)
     masses = [view.change_mass(width).values for view in shown]
     tallest = max(1.0, *(mass.max() for mass in masses))

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from bctseg.plots.style import CHARACTER, GREY, RED, SMALL, drawable
+from bctseg.plots.style import GREY, RED, SMALL, drawable, inches_of
 
 WIDTH = 7.2  # Two columns of a journal: 183 mm.
 EDGE, LEFT, RIGHT = 0.1, 0.68, 6.98
@@ -26,7 +26,8 @@ class Page:
         self.top = 0.1
         self._boxes: list[tuple[Axes, float, float, float, float]] = []
         self._letters = cycle(ascii_lowercase)
-        corner = ScaledTranslation(0, 1, self.figure.transFigure)
+        whole: Any = self.figure.transFigure
+        corner = ScaledTranslation(0, 1, whole)
         self._inches = Affine2D().scale(1, -1) + self.figure.dpi_scale_trans + corner
 
     def axes(self, height: float, left: float = LEFT, right: float = RIGHT) -> Axes:
@@ -45,7 +46,9 @@ class Page:
         self.figure.text(left, baseline, drawable(text), transform=self._inches, **style)
 
     def heading(self, title: str, facts: Sequence[str], caution: str | None = None) -> None:
-        self.write(title, size=9, weight="bold")
+        room = RIGHT - EDGE - (1.5 if caution else 0)
+        shrunk = 9 * room / max(inches_of(drawable(title), 9, "bold"), room)
+        self.write(title, size=shrunk, weight="bold")
         if caution:
             self.write(caution, RIGHT, ha="right", color=RED, weight="bold")
         self.top += 0.17
@@ -65,7 +68,7 @@ class Page:
         """A legend in rows. Each entry has a colour, or an artist to imitate."""
         texts = [drawable(text) for text, _ in entries]
         marks = [Patch(color=mark) if isinstance(mark, str) else mark for _, mark in entries]
-        each = max(map(len, texts)) * CHARACTER * SMALL + 0.2
+        each = max(inches_of(text, SMALL) for text in texts) + 0.24
         columns = max(1, int((RIGHT - left) / each))
         for start in range(0, len(entries), columns):
             row = slice(start, start + columns)

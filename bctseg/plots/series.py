@@ -34,6 +34,7 @@ def series_track(page: Page, view: View, name: object) -> Axes:
                 ("± 2 standard deviations of the mean", LIGHT_BLUE),
             ]
         )
+        page.top += 0.12  # For the power of ten that large values put over the axis.
         axes = page.track(1.9, gap=0.14)
         draw = _draw_ranges if dense else _draw_points
         draw(axes, x, series.value[part], series.mean[part], series.sd[part])

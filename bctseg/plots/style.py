@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
+from matplotlib.textpath import text_to_path
 
 INK, GREY, FAINT, PALE = "#222222", "#6b6b6b", "#b4b9bf", "#e9ebee"
 BLUE, LIGHT_BLUE, RED = "#0b62a4", "#a9cbe6", "#c8401a"
@@ -81,6 +83,12 @@ def drawable(text: str) -> str:
         else ascii(each)[1:-1]
         for each in text
     )
+
+
+def inches_of(text: str, size: float, weight: str = "normal") -> float:
+    """How wide a text is."""
+    font = FontProperties(size=size, weight=weight)
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
 
 
 @cache

@@ -32,8 +32,11 @@ def render_text(views: list[View], result: Result, width: int, unicode: bool = T
         lines = _record(views[0], result, width)
     else:
         lines = _overview(views, result, width)
-    text = "".join(line[:width].rstrip() + "\n" for line in lines)
-    return text if unicode else text.translate(_ASCII).encode("ascii", "backslashreplace").decode()
+    if not unicode:
+        lines = (
+            line.translate(_ASCII).encode("ascii", "backslashreplace").decode() for line in lines
+        )
+    return "".join(line[:width].rstrip() + "\n" for line in lines)
 
 
 def _heading(title: str, facts: list[str], width: int) -> list[str]:
@@ -62,9 +65,17 @@ def _record(view: View, result: Result, width: int) -> Iterator[str]:
 def _columns(values: Floats, low: float, high: float, height: int) -> Iterator[str]:
     """An upright histogram, with its scale at the left."""
     eighths = np.nan_to_num(np.round((values - low) / (high - low) * 8 * height))
+    scale = {height - 1: high} | ({0: low} if low else {})
     for row in reversed(range(height)):
-        scale = f"{high:.3g} ┤" if row == height - 1 else f"{low:.3g} ┤" if low and not row else "│"
-        yield scale.rjust(_MARGIN) + _blocks(eighths - 8 * row)
+        mark = f"{_brief(scale[row])} ┤" if row in scale else "│"
+        yield mark.rjust(_MARGIN) + _blocks(eighths - 8 * row)
+
+
+def _brief(value: float) -> str:
+    """A number in the room that the margin leaves."""
+    spellings = [f"{value:.{digits}g}" for digits in (3, 2, 1)]
+    spellings.insert(0, f"{value:.0f}" if abs(value) >= 1000 else spellings[0])
+    return next(text for text in spellings if len(text) <= _MARGIN - 2)
 
 
 def _blocks(eighths: Floats) -> str:

@@ -20,6 +20,7 @@ _NUMBER = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[\s'’](?=[0-9]{3}(?![0-9])))*)(?P<power>[eE][-+−]?[0-9]+)?"
     r"\s?(?P<after>[%$€£¥]?)(?(open)\))"
 )
+_SURELY_DECIMAL = re.compile(r"[.,](?:[0-9]{1,2}(?![0-9])|[0-9]{4})")
 _INFINITE = re.compile(r"[-+−]?(inf|infinity|∞)", re.IGNORECASE)
 _SPELLINGS = {
     ".": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(,[0-9]{2,3})*,[0-9]{3})(\.[0-9]*)?"),
@@ -67,15 +68,28 @@ def parse_numbers(column: Column, origin: Origin) -> Floats:
     for index in range(min(len(cells), 3)):
         if len(cells[index]) > _LONGEST_WHOLE and cells[index].isdigit():
             raise column.error(index, "is a run of digits; put one number on each line", origin)
-    try:
-        if column.separator == ";" or "_" in "".join(cells):
-            raise ValueError
-        values = np.array([np.nan if c.lower() in NO_NUMBER else float(c) for c in cells])
-    except ValueError:
+    values = _parse_plain(column)
+    if values is None:
         values = _parse_formatted(column, origin)
     for index in np.flatnonzero(np.isinf(values))[:1]:
         raise column.error(index, "is infinite; replace it with a finite number or NA", origin)
     return values
+
+
+def _parse_plain(column: Column) -> Floats | None:
+    """The quick way, for bare numbers with one mark that cannot stand between thousands."""
+    cells, joined = column.cells, " ".join(column.cells)
+    doubtful = "," in joined or ("." in joined and column.separator == ";")
+    if "_" in joined or (doubtful and not _SURELY_DECIMAL.search(joined)):
+        return None
+    if "," in joined:
+        if "." in joined:
+            return None
+        cells = [cell.replace(",", ".") for cell in cells]
+    try:
+        return np.array([np.nan if cell.lower() in NO_NUMBER else float(cell) for cell in cells])
+    except ValueError:
+        return None
 
 
 def _decimal_marks(match: re.Match[str]) -> str:

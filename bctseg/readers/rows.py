@@ -120,13 +120,18 @@ def split_line(line: str, separator: str | None) -> list[str]:
 def split_rows(lines: list[str], separator: str | None, origin: Origin) -> Iterator[Row]:
     """Each row with its line number. A blank line has no cells, and a comment no row."""
     numbered = enumerate(lines, 1)
+    inner = f'[^"{re.escape(separator or "")}]*+'
+    cell = f'(?:"{inner}"|{inner})'
+    needlessly_quoted = re.compile(f"{cell}(?:{re.escape(separator or '')}{cell})*+").fullmatch
     for number, line in numbered:
         if line[:1] == "#" and is_comment(line):
             continue
         if not line or (line.isspace() and separator != "\t"):
             yield number, []
-        elif '"' not in line or separator is None or separator == SPACES:
+        elif separator is None or separator == SPACES:
             yield number, split_line(line, separator)
+        elif '"' not in line or needlessly_quoted(line):
+            yield number, list(map(str.strip, line.replace('"', "").split(separator)))
         else:
             yield number, _quoted_cells(line, numbered, separator, origin, number)
 

@@ -126,6 +126,8 @@ def _is_dna(texts: list[str], origin: Origin) -> bool:
 def _check_no_prose(body: list[str], texts: list[str], origin: Origin, first: int) -> None:
     """Refuse a line of words among the symbols, such as a footer."""
     usual = set("".join(text[:5000] for text in texts[: max(len(texts) // 2, 1)]).casefold())
+    if not "".join(body).casefold().translate(dict.fromkeys(map(ord, usual))):
+        return
     for line, text in enumerate(body, first):
         if len(text) <= 200 and (new := set(text.casefold()) - usual - {" "}):
             spaced = " " in text and " " not in usual

@@ -104,6 +104,7 @@ def test_bgzip_cut_between_blocks_is_refused(tmp_path):
         ("@r\nACGT\n+\nIIII\n", "FASTQ"),
         (bytes(range(256)), "binary"),
         (b"PK\x03\x04abc", "spreadsheet"),
+        ("\x1b[32m>a\x1b[0m\nACGT\n", "colour codes"),
         ("<!DOCTYPE html>\n<html>", "web page"),
         (">a\nACGTACGT\nplease see page five\nACGT\n", "line 3: 'p'"),
         (">a\nACGT\nAC7GT\n", "line 3: '7'"),
@@ -114,6 +115,19 @@ def test_bgzip_cut_between_blocks_is_refused(tmp_path):
 )
 def test_refusals_name_their_cause(content, cause):
     assert cause in refusal(content)
+
+
+@pytest.mark.parametrize(
+    ("limit", "content", "cause"),
+    [
+        ("streams.MAX_WHOLE_BYTES", "0\n1\n" * 99, "over the limit"),
+        ("fasta.MAX_RECORD_BYTES", ">a\nAC\n>b\n" + "ACGT" * 99, "line 3: the record is over"),
+        ("fasta.MAX_ID", ">" + "ACGT" * 99, "start the sequence on a new line"),
+    ],
+)
+def test_limits_hold_after_decompression(monkeypatch, limit, content, cause):
+    monkeypatch.setattr(f"bctseg.readers.{limit}", 200)
+    assert cause in refusal(gzip.compress(content.encode()))
 
 
 def test_an_exact_copy_is_kept_with_a_warning():
