@@ -88,7 +88,8 @@ def _is_units(cells: list[str], measured: list[int]) -> bool:
     under = [cells[index] for index in measured if index < len(cells) and cells[index]]
     bracketed = any(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in under)
     worded = any(map(is_word, under)) and not any(map(is_measure, under))
-    dashed = 0 < len(under) < len(measured) and set(under) <= set("-–—")  # A ratio has no unit.
+    # A dash stands for no unit; it would be a missing value if the row had its date or number.
+    dashed = any(cells) and len(under) < len(measured) and set(cells) <= {"", *"-–—"}
     return dashed or (worded and (len(measured) > 1 or bracketed))
 
 
