@@ -103,7 +103,7 @@ NUMERIC = _section(
      "moving-sum: normal (default), gamma or negative-binomial."),
     ("max_order", "M", WHOLE, "moving-sum: the highest order of dependence."),
     ("order_decay", "P", float, "moving-sum: order m has a prior weight of P(1-P)^m."),
-    ("change_rate", "P", float, "moving-sum: prior probability of a change at each position."),
+    ("change_rate", "P", float, "Prior probability of a change at each position."),
     ("dispersion", "R", float, "moving-sum: the gamma shape, or the negative-binomial size."),
 ) + _section(
     "Priors of barry-hartigan",

@@ -19,11 +19,13 @@ _WORTH_NAMING = 0.01
 _MOST_NAMED = 3
 
 
-def describe_record(record: RecordResult) -> list[Any]:
+def describe_record(record: RecordResult, number_given: bool) -> list[Any]:
     """The answer in a few lines, then its segments or classes."""
     if not record.scored:
         return [facts({"Changes": "none: there is nothing to score"})]
     lines: dict[str, Any] = {"Changes": _count(record.number or [1.0], len(record.changes))}
+    if number_given:
+        lines["Changes"] = Text.assemble((f"{len(record.changes):,}", "bold"), ", as given")
     if record.changes:
         lines["Where"] = _where(record)
     if record.classes and record.class_number:
@@ -79,6 +81,8 @@ def _evidence(record: RecordResult) -> str | None:
 
 
 def _sampling(diagnostics: Diagnostics) -> Text:
+    if diagnostics.converged and not diagnostics.iterations:
+        return Text("none needed", "green")
     verdict = ("converged", "green") if diagnostics.converged else ("not converged", "bold yellow")
     effort = (
         f"{counted(diagnostics.chains, 'chain')} of {counted(diagnostics.iterations, 'iteration')}"
@@ -87,7 +91,7 @@ def _sampling(diagnostics: Diagnostics) -> Text:
         f"ESS {diagnostics.ess:,.0f}, R-hat {diagnostics.r_hat:.3f}, "
         f"Monte Carlo error {diagnostics.mcse:.3f}"
     )
-    return Text.assemble(verdict, f" after {effort}\n", (figures, "dim"))
+    return Text.assemble(verdict, f": {effort}\n", (figures, "dim"))
 
 
 def _segments(record: RecordResult) -> Any:
@@ -112,17 +116,22 @@ def _classes(record: RecordResult) -> Any:
 
 
 def _table(rows: list[Row], total: int, rest: str) -> Any:
-    columns = list(max(rows, key=len, default={}))
-    cells = [[_shown(row.get(column)) for column in columns] for row in rows]
+    names = list(max(rows, key=len)) if rows else []
+    columns = [_shown([row.get(name) for row in rows]) for name in names]
     caption = f"and {counted(total - len(rows), rest)}" if total > len(rows) else ""
-    return table(columns, cells, caption, left=["label"])
+    return table(names, list(zip(*columns, strict=True)), caption, left=["label"])
 
 
-def _shown(value: object) -> str:
-    if isinstance(value, float):
-        if value == 0 or 0.01 <= abs(value) < 1000:
-            return f"{value:.3f}"
-        return f"{value:,.1f}" if 1000 <= abs(value) < 1e12 else f"{value:.3g}"
-    if isinstance(value, int):
-        return f"{value:,}"
-    return "" if value is None else printable(str(value))
+def _shown(column: list[Any]) -> list[str]:
+    """Numbers get the same decimals, enough to tell the largest from the smallest."""
+    numbers = [value for value in column if isinstance(value, float) and math.isfinite(value)]
+    scale = (max(numbers) - min(numbers) or abs(numbers[0]) or 1) if numbers else 1
+    usual = scale > 1e-6 and all(abs(number) < 1e12 for number in numbers)
+    style = f",.{max(2 - math.floor(math.log10(scale)), 0)}f" if usual else ".4g"
+
+    def cell(value: Any) -> str:
+        if value is None or isinstance(value, str):
+            return printable(value or "")
+        return format(value, style if isinstance(value, float) else ",")
+
+    return list(map(cell, column))

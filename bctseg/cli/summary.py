@@ -62,12 +62,12 @@ class Summary:
     def show(self) -> None:
         if self._only is not None:
             title = _name(self._only)
-            body = describe_record(self._only)
+            body = describe_record(self._only, self._parameters.get("changes") is not None)
         else:
             title = counted(self._progress.records, "record")
             body = self._describe_all()
         terminal.show("", self._heading(title), "", *body)
-        plain = self._parameters["model"] == "context-tree" and not self._parameters["classes"]
+        plain = self._parameters["model"] == "context-tree" and not self._parameters.get("classes")
         if plain and self._command == "fit" and self._longest >= MEGABASE:
             terminal.write("\n")
             terminal.say("note", _CLASSES_HINT)

@@ -24,9 +24,9 @@ def counted(count: int, noun: str) -> str:
 
 def chance(probability: float) -> str:
     """Two decimals, which never round to a certainty."""
-    if 0.995 <= probability < 1:
+    if probability >= 0.995:
         return ">0.99"
-    return "<0.01" if 0 < probability < 0.005 else f"{probability:.2f}"
+    return "<0.01" if probability < 0.005 else f"{probability:.2f}"
 
 
 def facts(lines: Mapping[str, Any]) -> Padding:
@@ -65,9 +65,9 @@ def strip(record: RecordResult, width: int) -> Text:
     width = min(width, record.length)
     bins = (record.locations.position - record.start) * width // record.length
     expected = np.bincount(bins, record.locations.probability, width)
-    base, *blocks = "_▁▂▃▄▅▆▇█" if terminal.unicode else "_..::||##"
+    blocks = "▁▂▃▄▅▆▇█" if terminal.unicode else "..::||##"
     heights = np.rint(expected / max(expected.max(), 1) * (len(blocks) - 1)).astype(int)
     drawn = Text()
     for amount, height in zip(expected, heights, strict=True):
-        drawn.append(*((blocks[height], "magenta") if amount >= _FAINTEST else (base, "dim")))
+        drawn.append(*((blocks[height], "magenta") if amount >= _FAINTEST else ("_", "dim")))
     return drawn

@@ -12,7 +12,7 @@ from bctseg.results.types import RecordResult
 _Feature = tuple[int, int, str]
 
 
-def bed_lines(record: RecordResult, table: str, bin_width: int) -> Iterator[str]:
+def bed_lines(record: RecordResult, table: str, bin_width: int, circular: bool) -> Iterator[str]:
     """One record's rows. Its id gets no apostrophe, since it must match the sequence file."""
     name = printable(record.id)
     if table == "locations":
@@ -24,15 +24,18 @@ def bed_lines(record: RecordResult, table: str, bin_width: int) -> Iterator[str]
             positions, means = record.series.position[known], record.series.mean[known]
             yield from column_lines(name, "%d\t%d\t%.12g", [positions - 1, positions, means])
     elif record.length:
-        features = _segments(record) if table == "segments" else _changes(record)
+        features = _segments(record, circular) if table == "segments" else _changes(record)
         for start, end, cells in sorted(_cut_at_origin(features, record)):
             yield f"{name}\t{start - 1}\t{end}\t{cells}\n"
 
 
-def _segments(record: RecordResult) -> Iterator[_Feature]:
-    for count, segment in enumerate(record.segments, 1):
+def _segments(record: RecordResult, circular: bool) -> Iterator[_Feature]:
+    # A circle has as many segments as changes, so a further row is the rest of the first.
+    distinct = len(record.changes) if circular and record.changes else len(record.segments)
+    for place, segment in enumerate(record.segments):
         group = segment.description.get("class")
-        yield segment.start, segment.end, f"segment_{count}" if group is None else str(group)
+        name = f"segment_{place % distinct + 1}" if group is None else str(group)
+        yield segment.start, segment.end, name
 
 
 def _changes(record: RecordResult) -> Iterator[_Feature]:

@@ -28,6 +28,8 @@ def _position_faults(record: RecordResult) -> Iterator[str]:
         yield "a change lies outside it"
     if not inside([p for s in record.segments if record.length for p in (s.start, s.end)]):
         yield "a segment lies outside it"
+    if record.length and any(segment.length < 1 for segment in record.segments):
+        yield "a segment ends before it starts"
     for name in ("locations", "series", "labels"):
         if (columns := getattr(record, name)) is not None:
             if len({np.shape(column) for column in vars(columns).values()}) > 1:

@@ -146,10 +146,10 @@ def _dataclass(kind: Any) -> Decoder:
     return decode
 
 
-def _absent(name: str, decode: Decoder) -> None:
+def _absent(name: str, decode: Decoder) -> Any:
     try:
         if decode(None) is None:
-            return
+            return None
     except Misfit:
         pass
     raise Misfit("is missing", f".{name}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from bctseg.results import json_writer
@@ -49,7 +50,8 @@ def _json(result: ResultStream) -> Iterator[str]:
 
 
 def _by_record(result: ResultStream, layout: Layout, table: str) -> Iterator[str]:
-    lines = bed_lines if layout.format == "bed" else track_lines
+    circular = bool(result.parameters.get("circular"))
+    lines = partial(bed_lines, circular=circular) if layout.format == "bed" else track_lines
     header = "" if layout.format == "bed" else header_line(["record", *TRACK_COLUMNS[table]])
     for record in result.records:
         if header:

@@ -32,8 +32,8 @@ def _changes(record: RecordResult) -> Iterator[Row]:
 
 def _segments(record: RecordResult) -> Iterator[Row]:
     for segment in record.segments if record.length else []:
-        length = (segment.end - segment.start) % record.length + 1  # It may span a circle's origin.
-        yield {"start": segment.start, "end": segment.end, "length": length, **segment.description}
+        bounds = {"start": segment.start, "end": segment.end, "length": segment.length}
+        yield {**bounds, **segment.description}
 
 
 def _number(record: RecordResult) -> Iterator[Row]:

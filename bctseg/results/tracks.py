@@ -32,7 +32,7 @@ def change_probabilities(record: RecordResult, width: int = 1) -> tuple[Ints, In
     bins, members = np.unique((positions - 1) // width, return_inverse=True)
     first = np.maximum(bins * width + 1, record.start)
     last = np.minimum((bins + 1) * width, record.start + record.length - 1)
-    return first, last, np.bincount(members, probabilities)
+    return first, last, np.bincount(members, probabilities).astype(np.float64)
 
 
 def track_lines(record: RecordResult, table: str, bin_width: int) -> Iterator[str]:

@@ -39,11 +39,12 @@ def summarise(capfd):
         (SYMBOLS, "a:101-200 100 positions, context-tree of depth 2"),
         (SYMBOLS, "Changes 1, with probability 0.88 (or 0 with 0.12)"),
         (SYMBOLS, "151 149 to 152 0.88 50"),
-        (SYMBOLS, "Sampling converged after 1 chain of 2 iterations ESS 400, R-hat 1.000"),
+        (SYMBOLS, "Sampling converged: 1 chain of 2 iterations ESS 400, R-hat 1.000"),
         (STUCK, "Sampling not converged"),
-        (CIRCLE, "190 188 to 103 0.50 41"),
+        (CIRCLE, "190 188 to 103 0.50 11"),
         (CLASSES, "Classes 2, with probability 0.75"),
-        (NUMBERS, "3 1999 3 to 3 1.00 1 -2.000"),
+        (NUMBERS, "3 1999 3 to 3 >0.99 1 -2"),
+        (replace(SYMBOLS, diagnostics=replace(SYMBOLS.diagnostics, iterations=0)), "none needed"),
         (EMPTY, "nothing to score"),
         (replace(SYMBOLS, id="[red]x:smile:\x1b[2J"), r"[red]x:smile:\x1b[2J"),
     ],
@@ -51,6 +52,10 @@ def summarise(capfd):
 )
 def test_one_record(summarise, record, expected):
     assert expected in summarise([record])
+
+
+def test_a_number_that_was_given_is_no_finding(summarise):
+    assert "Changes 1, as given" in summarise([SYMBOLS], changes=1)
 
 
 def test_many_segments_fit_a_screen(summarise):

@@ -36,7 +36,7 @@ SYMBOLS = t.RecordResult(
 )
 CIRCLE = replace(
     SYMBOLS,
-    segments=[t.Segment(131, 189), t.Segment(190, 130)],
+    segments=[t.Segment(101, 130), t.Segment(131, 189), t.Segment(190, 200)],
     changes=[t.Change(131, 130, 132, 1.0), t.Change(190, 188, 103, 0.5)],
 )
 CLASSES = replace(
@@ -68,7 +68,7 @@ EMPTY = t.RecordResult("e", 1, 0, 0, ["0", "1"], [], number=[1.0])
 
 RESULTS = {
     "symbols": t.Result("fit", {"model": "context-tree"}, [EMPTY, SYMBOLS]),
-    "circle": t.Result("exact", {"model": "context-tree"}, [CIRCLE]),
+    "circle": t.Result("exact", {"model": "context-tree", "circular": True}, [CIRCLE]),
     "classes": t.Result("fit", {"model": "context-tree", "classes": 2}, [CLASSES]),
     "trees": t.Result("map-trees", {"model": "context-tree"}, [TREES]),
     "numbers": t.Result("fit", {"model": "gaussian"}, [NUMBERS]),

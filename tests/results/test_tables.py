@@ -24,8 +24,12 @@ EXPECTED = {
     ("symbols", "bed", None): "a 100 150 segment_1|a 150 200 segment_2",
     ("symbols", "bed", "changes"): "a 148 152 change_1 875",
     ("symbols", "bed", "locations"): "a 148 149 0.125|a 149 150 0.25|a 150 151 0.5",
-    ("circle", "tsv", "segments"): "#record start end length|a 131 189 59|a 190 130 41",
-    ("circle", "bed", None): "a 100 130 segment_2|a 130 189 segment_1|a 189 200 segment_2",
+    (
+        "circle",
+        "tsv",
+        "segments",
+    ): "#record start end length|a 101 130 30|a 131 189 59|a 190 200 11",
+    ("circle", "bed", None): "a 100 130 segment_1|a 130 189 segment_2|a 189 200 segment_1",
     ("circle", "bed", "changes"): (
         "a 100 103 change_2 500|a 129 132 change_1 1000|a 187 200 change_2 500"
     ),
