@@ -6,21 +6,25 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import Normalize
-from matplotlib.ticker import MaxNLocator
 
 from bctseg.plots.page import EDGE, LEFT, RIGHT, Page
 from bctseg.plots.panels import length_panel, panel_rows, tally_panel
 from bctseg.plots.segments import MOST_VECTORS, fill_of, has_classes
 from bctseg.plots.style import INK, RED, SMALL, colour, drawable, inches_of
 from bctseg.plots.ticks import position_axis
-from bctseg.plots.view import Piece, View, bin_width, class_of, longest
-from bctseg.plots.wording import NOT_CONVERGED, counted, extent, name_of, totals, unconverged
+from bctseg.plots.view import Piece, View, bin_width, class_of, rows_of
+from bctseg.plots.wording import (
+    NOT_CONVERGED,
+    counted,
+    extent,
+    name_of,
+    selection,
+    totals,
+    unconverged,
+)
 from bctseg.results.types import Result
 
-MOST_ROWS = 100
 _BOX = 0.42
 _BARS = 0.44
 _MEASURES = {"gc": "GC content", "mean": "Mean"}
@@ -34,13 +38,13 @@ def draw_overview(page: Page, views: list[View], result: Result) -> None:
     caution = f"{doubtful:,} {NOT_CONVERGED} (*)" if doubtful else None
     noun = "record" if all(view.is_whole and view.first == 1 for view in views) else "region"
     page.heading(counted(len(views), noun), totals(views, result), caution)
-    shown = longest(views, MOST_ROWS, lambda view: view.length)
+    shown = rows_of(views)
     names = [drawable(name_of(view, 34) + " *" * unconverged(view.record)) for view in shown]
     left = float(np.clip(EDGE + 0.08 + max(inches_of(name, SMALL) for name in names), LEFT, 3.2))
     width = bin_width(max(view.length for view in shown), 800)
     masses = [view.change_mass(width).values for view in shown]
     tallest = max(1.0, *(mass.max() for mass in masses))
-    which = f"The {len(shown)} longest" if len(shown) < len(views) else "Segments"
+    which = selection(shown, views) or "Segments"
     bars = f"expected changes per {extent(width, shown[0].record)} (full height: {tallest:.3g})"
     page.caption(f"{which}, under {bars}")
     page.top += 0.24
@@ -58,7 +62,8 @@ def _choose_fill(page: Page, views: list[View], result: Result, left: float) -> 
     if any(map(has_classes, views)):
         numbers = sorted({class_of(piece.segment) or 1 for piece in pieces})
         page.key([(f"class {number}", colour(number - 1)) for number in numbers], left)
-        if not result.parameters.get("share_classes"):
+        several = len({view.record for view in views}) > 1
+        if several and not result.parameters.get("share_classes"):
             page.write("Each record has classes of its own.", left, size=SMALL)
             page.top += 0.16
     else:
@@ -80,13 +85,7 @@ def _graded(page: Page, pieces: list[Piece], key: str, name: str) -> Fill:
         values[known], [0.005, 0.995], weights=lengths[known], method="inverted_cdf"
     )
     least = 0.02 if key == "gc" else 0
-    scale = ScalarMappable(Normalize(low - least, high + least), "viridis")
-    page.write(name, RIGHT - 1.68, size=SMALL, ha="right")
-    page.top += 0.03
-    bar = page.figure.colorbar(scale, page.axes(0.08, RIGHT - 1.6), orientation="horizontal")
-    bar.set_ticks(MaxNLocator(4))
-    bar.ax.spines[:].set_visible(False)
-    page.top += 0.28
+    scale = page.colour_bar(name, low - least, high + least, "viridis")
     return lambda pieces: scale.to_rgba(_measured(pieces, key))
 
 

@@ -7,8 +7,11 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
 from bctseg.plots.style import GREY, RED, SMALL, drawable, inches_of
@@ -41,18 +44,20 @@ class Page:
         self.top += height + gap
         return axes
 
-    def write(self, text: str, left: float = EDGE, **style: Any) -> None:
+    def write(self, text: str, left: float = EDGE, room: float = 0, **style: Any) -> None:
+        """A line of text, which shrinks if it must fit in `room`."""
+        if room:
+            needed = inches_of(drawable(text), style["size"], style.get("weight", "normal"))
+            style["size"] *= room / max(needed, room)
         baseline = self.top + 0.1
         self.figure.text(left, baseline, drawable(text), transform=self._inches, **style)
 
     def heading(self, title: str, facts: Sequence[str], caution: str | None = None) -> None:
-        room = RIGHT - EDGE - (1.5 if caution else 0)
-        shrunk = 9 * room / max(inches_of(drawable(title), 9, "bold"), room)
-        self.write(title, size=shrunk, weight="bold")
+        self.write(title, size=9, room=RIGHT - EDGE - (1.5 if caution else 0), weight="bold")
         if caution:
             self.write(caution, RIGHT, ha="right", color=RED, weight="bold")
         self.top += 0.17
-        self.write("  ·  ".join(facts), color=GREY)
+        self.write("  ·  ".join(facts), size=7, room=RIGHT - EDGE, color=GREY)
         self.top += 0.26
 
     def caption(self, text: str, left: float = LEFT) -> None:
@@ -83,6 +88,17 @@ class Page:
             for label, text in zip(legend.get_texts(), texts[row], strict=True):
                 label.set_text(text)  # Given at once, a text that starts with _ may be dropped.
             self.top += 0.14
+
+    def colour_bar(self, name: str, low: float, high: float, colours: str) -> ScalarMappable:
+        """The key to a graded colour, at the right of the page."""
+        scale = ScalarMappable(Normalize(low, high), colours)
+        self.write(name, RIGHT - 1.68, size=SMALL, ha="right")
+        self.top += 0.03
+        bar = self.figure.colorbar(scale, self.axes(0.08, RIGHT - 1.6), orientation="horizontal")
+        bar.set_ticks(MaxNLocator(4))
+        bar.ax.spines[:].set_visible(False)
+        self.top += 0.28
+        return scale
 
     def finish(self) -> Figure:
         """Cut the page under what was put on it."""

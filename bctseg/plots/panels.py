@@ -25,7 +25,8 @@ def panel_rows(page: Page, panels: Sequence[Panel]) -> None:
     """Panels side by side, in rows of two or three."""
     across = 2 if len(panels) in (1, 2, 4) else 3
     for start in range(0, len(panels), across):
-        row = list(zip(panels[start:], columns(across, 0.68), strict=False))
+        some = panels[start : start + across]
+        row = list(zip(some, columns(max(len(some), 2), 0.68), strict=False))
         for (caption, _), (left, _) in row:
             page.caption(caption, left)
         page.top += 0.28
@@ -61,6 +62,8 @@ def _counts(probabilities: list[float], chosen: int, least: int, name: str, axes
         bins = summed(np.array(counts), heights, counts[0], counts[-1], width)
         axes.stairs(bins.values, bins.edges, fill=True, color=LIGHT_BLUE)
         axes.axvline(chosen, color=BLUE)
+        place = axes.get_xaxis_transform()
+        axes.text(chosen, 1.03, "reported", ha="center", size=5.5, color=BLUE, transform=place)
         name += f", in bins of {width:,}" * (width > 1)
     axes.set_xlabel(name)
     axes.margins(y=0.12)
@@ -98,12 +101,16 @@ def trace_panels(diagnostics: Diagnostics | None) -> list[Panel]:
 def _traces(diagnostics: Diagnostics, name: str, remark: str, axes: Axes) -> None:
     chains = [np.array(getattr(trace, name), dtype=np.float64) for trace in diagnostics.traces]
     best = max(chain.max(initial=-np.inf) for chain in chains) if name == "log_joint" else 0
+    # Lines between a few counts would fill the panel with ink.
+    mark = "." if len(np.unique(np.concatenate(chains))) <= 20 else "-"
     for index, (trace, chain) in enumerate(zip(diagnostics.traces, chains, strict=True)):
         kept = np.arange(0, len(chain), 1 + len(chain) // _MOST_DRAWS)
         # Chains that agree would hide each other, so each is moved a little within its count.
         apart = ((index + 0.5) / len(chains) - 0.5) * 0.3 * (name == "changes")
         y = chain[kept] - best + apart
-        axes.plot(kept * float(trace.step), y, ".", color=(colour(index), 0.8), ms=1.6, mew=0)
+        weight = 0.35 if len(kept) > 100 else 0.7
+        ink = (colour(index), 0.8)
+        axes.plot(kept * float(trace.step), y, mark, color=ink, lw=weight, ms=6 * weight, mew=0)
     axes.set_xlabel("Iteration after burn-in")
     axes.margins(x=0.01)
     whole_ticks(axes.xaxis, 4)
@@ -111,8 +118,7 @@ def _traces(diagnostics: Diagnostics, name: str, remark: str, axes: Axes) -> Non
     if name == "changes":
         whole_ticks(axes.yaxis, 4)
         axes.set_ylim(axes.dataLim.ymin - 0.4, axes.dataLim.ymax + 0.4)
-    ink = GREY if diagnostics.converged else RED
-    axes.set_title(remark, loc="right", size=SMALL, color=ink, pad=2)
+    axes.set_title(remark, loc="right", size=SMALL, color=GREY if diagnostics.converged else RED)
 
 
 def length_panel(views: Sequence[View]) -> Panel:

@@ -6,7 +6,7 @@ from bctseg.plots.composition import composition_tracks
 from bctseg.plots.locations import MOST_ZOOMS, location_track, zoom_panels
 from bctseg.plots.page import LEFT, RIGHT, Page
 from bctseg.plots.panels import length_panel, number_panels, panel_rows, tail_panel, trace_panels
-from bctseg.plots.segments import class_key, has_classes, segment_track
+from bctseg.plots.segments import has_classes, segment_track
 from bctseg.plots.series import series_track
 from bctseg.plots.ticks import position_axis
 from bctseg.plots.view import View
@@ -25,13 +25,16 @@ def draw_record(page: Page, view: View, result: Result) -> None:
     numeric = record.alphabet is None
     page.caption(_NUMERIC_CAPTION if numeric else _SYMBOL_CAPTION)
     page.top += 0.2
-    if record.classes:
-        class_key(page, record.classes)
-        page.top += 0.04
     tracks = _numeric_tracks(page, view, result) if numeric else _symbol_tracks(page, view)
     align_tracks(page, tracks, view)
     if 0 < len(view.changes) <= MOST_ZOOMS:
         zoom_panels(page, view)
+    if view.is_whole:  # They are of the whole record, and would mislead under a part of it.
+        _draw_distributions(page, view, result)
+
+
+def _draw_distributions(page: Page, view: View, result: Result) -> None:
+    record = view.record
     panels = number_panels(record) if result.parameters.get("changes") is None else []
     if len(view.changes) > MOST_ZOOMS:
         panels.append(length_panel([view]))

@@ -1,6 +1,6 @@
 """Segments along a record: as a strip, as levels over data, and as the shares of classes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,10 +8,10 @@ from matplotlib.collections import LineCollection
 
 from bctseg.arrays import Floats
 from bctseg.plots.page import LEFT, RIGHT, Page
-from bctseg.plots.style import ALTERNATING, CHARACTER, GREY, INK, SMALL, colour
+from bctseg.plots.style import ALTERNATING, BLUE, CHARACTER, GREY, INK, SMALL, colour
 from bctseg.plots.ticks import value_ticks
 from bctseg.plots.view import Piece, View, bin_width, class_of
-from bctseg.results.types import Segment, SegmentClass
+from bctseg.results.types import Segment
 
 MOST_BOXES = 300
 """With more segments than this, each is too narrow to be told from the next."""
@@ -32,6 +32,8 @@ def has_classes(view: View) -> bool:
 
 def segment_track(page: Page, view: View) -> list[Axes]:
     """The strip of segments; or, if they are too many, the shares of their classes."""
+    if classes := view.record.classes:
+        page.key([(f"class {c.number} ({c.share:.1%})", colour(c.number - 1)) for c in classes])
     if len(view.pieces) <= MOST_BOXES:
         return [_strip(page.track(0.2), view)]
     return [_shares(page.track(0.7), view)] if has_classes(view) else []
@@ -78,21 +80,13 @@ def _shares(axes: Axes, view: View) -> Axes:
     return axes
 
 
-def class_key(page: Page, classes: Sequence[SegmentClass], left: float = LEFT) -> None:
-    """Each class's colour and share."""
-    page.key(
-        [(f"class {each.number} ({each.share:.1%})", colour(each.number - 1)) for each in classes],
-        left,
-    )
-
-
-def draw_levels(axes: Axes, view: View, level: Callable[[Segment], float | None], ink: str) -> None:
+def draw_levels(axes: Axes, view: View, level: Callable[[Segment], float | None]) -> None:
     """A level line over each segment, in the colour of its class if it has one."""
     levels = [(piece, level(piece.segment)) for piece in view.pieces]
     known = [(piece, y) for piece, y in levels if y is not None and np.isfinite(y)]
     lines = LineCollection(
         [[(piece.first - 0.5, y), (piece.last + 0.5, y)] for piece, y in known],
-        colors=[fill_of(piece) if class_of(piece.segment) else ink for piece, _ in known],
+        colors=[fill_of(piece) if class_of(piece.segment) else BLUE for piece, _ in known],
         linewidths=1.4,
         capstyle="projecting" if len(known) > _MOST_RULES else "butt",
         zorder=3,

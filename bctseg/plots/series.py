@@ -21,7 +21,7 @@ def series_track(page: Page, view: View, name: object) -> Axes:
     series = view.record.series
     if series is None:
         axes = page.track(1.2)
-        draw_levels(axes, view, lambda segment: segment.description.get("mean"), BLUE)
+        draw_levels(axes, view, lambda segment: segment.description.get("mean"))
     else:
         part = view.within(series.position)
         x = series.position[part].astype(np.float64)

@@ -9,7 +9,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.textpath import text_to_path
 
-INK, GREY, FAINT, PALE = "#222222", "#6b6b6b", "#b4b9bf", "#e9ebee"
+INK, SLATE, GREY, FAINT = "#222222", "#4d555e", "#6b6b6b", "#b4b9bf"
 BLUE, LIGHT_BLUE, RED = "#0b62a4", "#a9cbe6", "#c8401a"
 ALTERNATING = ("#c5d9ea", "#e6edf3")
 SMALL = 6.0

@@ -9,7 +9,7 @@ from bctseg.arrays import Floats
 from bctseg.plots import wording
 from bctseg.plots.branches import trees_in_view
 from bctseg.plots.labels import axis_labels
-from bctseg.plots.view import View, bin_width, likely_range, longest, summed
+from bctseg.plots.view import View, bin_width, likely_range, rows_of, summed
 from bctseg.plots.wording import NOT_CONVERGED, counted, extent, name_of, shortened
 from bctseg.results.tree_text import tree_lines
 from bctseg.results.types import Result
@@ -19,7 +19,7 @@ _WIDENING = " ▏▎▍▌▋▊▉█"
 _ASCII = str.maketrans("▁▂▃▄▅▆▇█▏▎▍▌▋▊▉│┤├└─┬▲…–·", "__..:::#|||####|||`-+^~-;")
 _MARGIN = 9
 _HEIGHT = 8
-_MOST_ROWS = 50
+_TREE_ROWS = 50
 _MOST_LISTED = 20
 _MOST_BARS = 12
 
@@ -58,7 +58,7 @@ def _record(view: View, result: Result, width: int) -> Iterator[str]:
     yield from _axis(view, len(mass), step / stretch)
     if 0 < len(view.changes) <= _MOST_LISTED:
         yield from ["", *_changes(view)]
-    if record.number:
+    if record.number and view.is_whole:
         yield from ["", "Number of changes", *_distribution(record.number, width)]
 
 
@@ -145,7 +145,7 @@ def _overview(views: list[View], result: Result, width: int) -> Iterator[str]:
     yield from _heading(
         counted(len(views), "record"), wording.totals(views, result) + caution, width
     )
-    shown = longest(views, _MOST_ROWS, lambda view: view.length)
+    shown = rows_of(views)
     names = [name_of(v, width // 3) + " *" * wording.unconverged(v.record) for v in shown]
     margin = max(map(len, names))
     step = -(-max(view.length for view in shown) // max(width - margin - 10, 5))
@@ -155,8 +155,8 @@ def _overview(views: list[View], result: Result, width: int) -> Iterator[str]:
     for view, name, mass in zip(shown, names, masses, strict=True):
         blocks = _blocks(np.ceil(mass / tallest * 8 - 0.05 / tallest * 8))
         yield f"{name:<{margin}} {len(view.changes):>6,} │{blocks}│"
-    if len(shown) < len(views):
-        yield f"These are the {len(shown)} longest; --region picks others."
+    if some := wording.selection(shown, views):
+        yield f"{some}; --region picks others."
 
 
 def _trees(views: list[View], width: int) -> Iterator[str]:
@@ -164,6 +164,6 @@ def _trees(views: list[View], width: int) -> Iterator[str]:
     yield name_of(views[0], width) if len(views) == 1 else counted(len(views), "record")
     for owned in trees:
         yield from ["", f"{owned.owner}: {wording.tree_facts(owned.tree, owned.rank)}"]
-        yield from tree_lines(owned.tree.contexts, owned.alphabet, _MOST_ROWS)
+        yield from tree_lines(owned.tree.contexts, owned.alphabet, _TREE_ROWS)
     if len(trees) < total:
         yield from ["", f"These are {len(trees)} of {total:,} trees; --region picks others."]

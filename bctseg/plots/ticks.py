@@ -1,8 +1,10 @@
 """Axes of positions, labels and counts."""
 
+import re
+
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, ScalarFormatter
 
 from bctseg.plots.labels import axis_labels
 from bctseg.plots.style import CHARACTER, SMALL, drawable
@@ -10,6 +12,15 @@ from bctseg.plots.view import View
 from bctseg.plots.wording import is_nucleotide
 
 _STEPS = [1, 2, 5, 10]
+_RAISED = str.maketrans("−0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class _Values(ScalarFormatter):
+    """Writes the factor over an axis as ×10⁶, not as 1e6."""
+
+    def get_offset(self) -> str:
+        offset = super().get_offset()
+        return re.sub(r"^1e(−?\d+)", lambda power: "×10" + power[1].translate(_RAISED), offset)
 
 
 def whole_ticks(axis: Axis, most: int = 5, least: int = 1) -> None:
@@ -21,6 +32,7 @@ def whole_ticks(axis: Axis, most: int = 5, least: int = 1) -> None:
 def value_ticks(axes: Axes, name: str, most: int = 4) -> None:
     """Tick and name the vertical axis."""
     axes.yaxis.set_major_locator(MaxNLocator(most, steps=_STEPS))
+    axes.yaxis.set_major_formatter(_Values())
     axes.set_ylabel(drawable(name), size=6.5)
 
 

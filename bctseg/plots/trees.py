@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from bctseg.plots.branches import Branch, Owned, trees_in_view, unfold
 from bctseg.plots.page import LEFT, RIGHT, Page
 from bctseg.plots.record import align_tracks
-from bctseg.plots.segments import class_key, segment_track
+from bctseg.plots.segments import segment_track
 from bctseg.plots.style import CHARACTER, FAINT, GREY, INK, SMALL, colour, drawable
 from bctseg.plots.ticks import value_ticks
 from bctseg.plots.view import View
@@ -57,8 +57,6 @@ def _draw_segments(page: Page, view: View, result: Result) -> None:
     if len(view.pieces) > 1:
         page.caption("The record")
         page.top += 0.2
-        if view.record.classes:
-            class_key(page, view.record.classes)
         align_tracks(page, segment_track(page, view), view)
 
 

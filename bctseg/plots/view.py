@@ -11,6 +11,8 @@ import numpy as np
 from bctseg.arrays import Floats, Ints
 from bctseg.results.types import Change, RecordResult, Segment
 
+MOST_ROWS = 60
+_ROWS_IN_ORDER = 30
 _Item = TypeVar("_Item")
 
 
@@ -161,6 +163,14 @@ def class_of(segment: Segment) -> int | None:
 def full_length(segment: Segment, record: RecordResult) -> int:
     """The length of a segment, which may span a circle's origin."""
     return (segment.end - segment.start) % record.length + 1
+
+
+def rows_of(views: list[View]) -> list[View]:
+    """A few records as they come; of many, the longest first, down to those too short to see."""
+    if len(views) <= _ROWS_IN_ORDER:
+        return views
+    ranked = sorted(views, key=lambda view: -view.length)[:MOST_ROWS]
+    return [view for view in ranked if view.length >= ranked[0].length / 200]
 
 
 def longest(items: Sequence[_Item], most: int, length: Callable[[_Item], float]) -> list[_Item]:

@@ -1,5 +1,7 @@
 """What figures say in words, on a page and in a terminal alike."""
 
+import numpy as np
+
 from bctseg.plots.view import View
 from bctseg.results.text import printable
 from bctseg.results.types import RecordResult, Result, Tree
@@ -62,9 +64,9 @@ def facts(view: View, result: Result) -> list[str]:
     record = view.record
     size = extent(record.length, record) + (", circular" * bool(result.parameters.get("circular")))
     found = counted(len(record.changes), "change")
-    if record.number and len(record.changes) < len(record.number):
+    if record.number:
         known = result.parameters.get("changes") is not None
-        found += " (given)" if known else f" (P {chance(record.number[len(record.changes)])})"
+        found += " (given)" if known else f" ({_certainty(record.number, len(record.changes))})"
     if not view.is_whole:
         size, found = (
             f"{extent(view.length, record)} of {size}",
@@ -76,11 +78,26 @@ def facts(view: View, result: Result) -> list[str]:
     return [*said, method(result)]
 
 
+def _certainty(number: list[float], found: int) -> str:
+    """The probability of the reported number; or, if no one number is likely, their range."""
+    if found < len(number) and number[found] >= 0.1:
+        return f"P {chance(number[found])}"
+    low, high = np.searchsorted(np.cumsum(number), np.array([0.025, 0.975]) * sum(number))
+    return f"posterior {low:,} to {high:,}"
+
+
 def totals(views: list[View], result: Result) -> list[str]:
     """The line under the heading of several records."""
     length = sum(view.length for view in views)
     changes = sum(len(view.changes) for view in views)
     return [extent(length, views[0].record), counted(changes, "change"), method(result)]
+
+
+def selection(shown: list[View], views: list[View]) -> str | None:
+    """Which records an overview draws, if not all."""
+    share = sum(view.length for view in shown) / sum(view.length for view in views)
+    some = f"The {len(shown)} longest ({min(share, 0.999):.1%} of all positions)"
+    return some if len(shown) < len(views) else None
 
 
 def unconverged(record: RecordResult) -> bool:

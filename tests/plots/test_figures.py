@@ -14,9 +14,8 @@ from matplotlib.patches import StepPatch
 from matplotlib.text import Text
 
 from bctseg.plots.figure import draw, render
-from bctseg.plots.overview import MOST_ROWS
 from bctseg.plots.style import SETTINGS, colour
-from bctseg.plots.view import View
+from bctseg.plots.view import MOST_ROWS, View
 from bctseg.results import types as t
 from tests.process import environment, run
 from tests.results.examples import CIRCLE, CLASSES, EMPTY, NUMBERS, RESULTS, SYMBOLS, TREES, text
@@ -116,7 +115,7 @@ def test_dna_shows_gc_content_and_skew():
 def test_classes_have_colours_and_when_crowded_shares():
     strip = named(figure_of(CLASSES), "Segments")
     assert [to_hex(fill) for fill in strip.collections[0].get_facecolor()] == [colour(0), colour(1)]
-    first, second = steps(named(figure_of(genome(4000)), "Share"))
+    first, second = steps(named(figure_of(genome(4000)), "Share of\neach"))
     assert first.values == pytest.approx(0.75) and second.values == pytest.approx(1)
 
 
@@ -140,8 +139,8 @@ def test_a_long_series_keeps_its_outlier():
 def test_of_many_records_the_longest_are_drawn_and_all_are_counted():
     records = [genome(2, f"r{n}", 1000 + n) for n in range(MOST_ROWS + 20)]
     said = words(replace(RESULTS["classes"], records=records))
-    assert "120 records" in said and "r20" in said and "r19" not in said
-    assert any(word.startswith("The 100 longest") for word in said)
+    assert "80 records" in said and "r20" in said and "r19" not in said
+    assert any(word.startswith("The 60 longest") for word in said)
 
 
 def test_a_run_that_has_not_converged_says_so():
