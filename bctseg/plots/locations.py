@@ -98,13 +98,16 @@ def _zoom(axes: Axes, record: RecordResult, change: Change, inches: float) -> No
     first = max(min(lower, position) - margin, whole.first)
     last = min(max(upper, position) + margin, whole.last + turn * (upper > whole.last))
     width = bin_width(last - first + 1, round(110 * inches))
+    peak = 0.0
     if record.locations is not None:
         at, mass = record.locations.position, record.locations.probability
         at = np.where(at < first, at + turn, at) if upper > whole.last else at
         dark, light = _inks(record)
         for shown, ink in ((mass, light), (mass * ((at >= lower) & (at <= upper)), dark)):
-            _draw_mass(axes, summed(at, shown, first, last, width), ink)
-    axes.set(xlim=(first - 0.5, last + 0.5), ylim=(0, max(1.14 * axes.dataLim.ymax, 0.01)))
+            bins = summed(at, shown, first, last, width)
+            _draw_mass(axes, bins, ink)
+            peak = max(peak, bins.values.max())
+    axes.set(xlim=(first - 0.5, last + 0.5), ylim=(0, max(1.14 * peak, 0.01)))
     _mark(axes, position, [(lower, upper)], 0.96)
     if width > 1:
         note = f"per {extent(width, record)}"

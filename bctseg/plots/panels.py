@@ -38,7 +38,7 @@ def panel_rows(page: Page, panels: Sequence[Panel]) -> None:
 def number_panels(record: RecordResult) -> list[Panel]:
     """The posteriors of the numbers of changes and of classes."""
     panels: list[Panel] = []
-    if record.number:
+    if record.number and len(record.number) > 1:
         draw = partial(_counts, record.number, len(record.changes), 0, "Changes")
         panels.append(("Number of changes", draw))
     if record.class_number:

@@ -161,6 +161,14 @@ def test_users_text_stays_text():
     assert {"_a", "$b$"} <= set(words(replace(RESULTS["trees"], records=[record])))
 
 
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_with_nothing_optional_is_drawn(name):
+    required = ("id", "start", "length", "scored", "alphabet", "segments", "changes")
+    bare = [t.RecordResult(*(getattr(r, n) for n in required)) for r in RESULTS[name].records]
+    said = words(replace(RESULTS[name], records=bare))
+    assert bare[-1].id in [word.partition(":")[0] for word in said]
+
+
 @pytest.fixture
 def saved(tmp_path):
     (tmp_path / "a.json").write_text(text(RESULTS["symbols"], "json"))

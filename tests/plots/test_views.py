@@ -28,7 +28,7 @@ def test_bin_widths_are_round():
 
 def test_a_region_cuts_segments_and_keeps_the_numbers_of_changes():
     view = View(CIRCLE, 180, 195)
-    assert spans(view) == [(180, 189, 0), (190, 195, 1)]
+    assert spans(view) == [(180, 189, 1), (190, 195, 2)]
     assert [(number, change.position) for number, change in view.changes] == [(2, 190)]
 
 
