@@ -28,7 +28,7 @@ _CONJUGATE = {"prior_mean", "prior_weight", "prior_shape", "prior_rate"}
 _MOVING_SUM = {"family", "max_order", "order_decay", "change_rate", "dispersion"}
 _SAMPLING = {"sampler", "iterations", "burn_in", "chains", "seed"}
 _OPTIONS_OF_MODEL = {
-    "context-tree": {"depth", "beta", "circular"} | _NUMBER | _CLASSES,
+    "context-tree": {"depth", "beta", "circular", "change_rate"} | _NUMBER | _CLASSES,
     "gaussian": {"sigma", "prior_sd", "change_rate"} | _CONJUGATE | _NUMBER | _CLASSES,
     "barry-hartigan": {"p0", "w0"},
     "moving-sum": _MOVING_SUM | _CONJUGATE | _NUMBER,
@@ -100,6 +100,8 @@ class Settings:
                     raise UsageError(f"{flag(name)} cannot be combined with {flag(other)}")
         if self.sampler == "gibbs" and (self.model != "gaussian" or self.changes is None):
             raise UsageError("--sampler gibbs needs --model gaussian and --changes")
+        if "change_rate" in given and not self.numeric and self.classes is None:
+            raise UsageError("--change-rate needs --classes, or a numeric --model")
         self._check_family()
         if self.circular and self.changes == 1:
             raise UsageError("one cut leaves a circle whole: --circular needs --changes 0 or 2 up")
@@ -222,12 +224,13 @@ _RULES: dict[str, _Rule] = {
     **dict.fromkeys(("beta", "order_decay", "change_rate", "threshold"), _PROBABILITY),
     **dict.fromkeys(("p0", "w0"), _UP_TO_ONE),
     **dict.fromkeys(("sigma", "prior_sd", "prior_weight", "prior_shape", "prior_rate"), _POSITIVE),
-    **dict.fromkeys(("concentration", "dispersion"), _POSITIVE),
+    "dispersion": _POSITIVE,
+    "concentration": _real(lambda value: 0 < value <= 100, "above 0 and at most 100"),
 }
 _NEEDS = {"concentration": "classes", "share_classes": "classes", "prior_sd": "sigma"}
 _EXCLUDES = {
     "changes": ("max_changes", "change_rate"),
-    "classes": ("changes", "max_changes", "change_rate", "sampler", "circular"),
+    "classes": ("changes", "max_changes", "sampler", "circular"),
     "circular": ("sampler",),
     "sigma": ("prior_weight", "prior_shape", "prior_rate"),
 }

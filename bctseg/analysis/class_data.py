@@ -1,6 +1,5 @@
 """Records laid end to end for one model of classes, and what that model says of the result."""
 
-import itertools
 from abc import ABC, abstractmethod
 from dataclasses import replace
 from functools import cached_property
@@ -8,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from bctseg.analysis.assemble import segments_of
+from bctseg.analysis.series import Observed, describe, observed, series_of
 from bctseg.analysis.symbols import unscored_warnings, why_unscored
 from bctseg.arrays import Floats, Ints
 from bctseg.errors import DataError
 from bctseg.inference.classes.paths import Path
+from bctseg.inference.numeric.levels import Track
 from bctseg.models.context_tree.describe import tree_depth
 from bctseg.models.context_tree.index import scored_offsets
 from bctseg.models.context_tree.prior import tree_prior
@@ -20,10 +21,13 @@ from bctseg.models.pooled.base import PooledModel
 from bctseg.models.pooled.context_tree import PooledTrees
 from bctseg.models.pooled.gaussian import PooledGaussian
 from bctseg.records import Record
-from bctseg.results.types import RecordResult, Series
+from bctseg.results.types import RecordResult
 from bctseg.settings import Settings
 
 Description = dict[str, int | float | None]
+
+_DNA_RELUCTANCE = 100.0
+"""Real DNA drifts within any class. With cheaper changes, classes chase that and islands fray."""
 
 
 class ClassData(ABC):
@@ -39,6 +43,8 @@ class ClassData(ABC):
 
     concentration: float
     own_rates: bool
+    reluctance = 1.0
+    """By default the prior expects one boundary in this many times the data."""
 
     @property
     @abstractmethod
@@ -94,10 +100,12 @@ class _Symbols(ClassData):
         self.offsets = [scored_offsets(record.values, depth) for record in records]
         pairs = list(zip(records, self.offsets, strict=True))
         self.caveats = [unscored_warnings(len(record) - depth, len(own)) for record, own in pairs]
-        alphabets = {record.alphabet for record, own in pairs if len(own)}
+        alphabets = {record.alphabet or () for record, own in pairs if len(own)}
         if len(alphabets) > 1:
             raise DataError("records that share classes differ in alphabet; give --alphabet")
-        self._alphabet = next(iter(alphabets), None) or ()
+        self._alphabet = max(alphabets, default=())
+        if set(self._alphabet) in ({*"ACGT"}, {*"ACGU"}):
+            self.reluctance = _DNA_RELUCTANCE
 
     @cached_property
     def model(self) -> PooledTrees:
@@ -123,16 +131,22 @@ class _Symbols(ClassData):
         return whole.description, whole.frequencies
 
 
+def _observed(record: Record) -> Observed:
+    try:
+        return observed(record)
+    except DataError as error:
+        raise DataError(f"{record.id}: {error}") from error
+
+
 class _Numbers(ClassData):
     concentration = 2.0
     own_rates = False
 
     def __init__(self, records: list[Record], settings: Settings) -> None:
         self.records, self.blank, self._settings = records, {"mean": None, "sd": None}, settings
-        self.offsets = [np.flatnonzero(~np.isnan(record.values)) for record in records]
-        self.caveats = [[] for _ in records]
-        known = [record.values[own] for record, own in zip(records, self.offsets, strict=True)]
-        self._values = np.concatenate([np.empty(0), *known])
+        seen = [_observed(record) for record in records]
+        self.offsets, self.caveats = [one.offsets for one in seen], [[] for _ in records]
+        self._values = np.concatenate([np.empty(0), *(one.values for one in seen)])
 
     @cached_property
     def _scale(self) -> Scale:
@@ -154,26 +168,19 @@ class _Numbers(ClassData):
         return None if self._scale.variance else "all values are the same"
 
     def describe_class(self, starts: Ints, ends: Ints) -> tuple[Description, None]:
-        return self._moments(self._values[_members(starts, ends)]), None
+        return describe(self._values[_members(starts, ends)], starts[:0])[0], None
 
     def describe_segments(self, edges: Ints) -> list[Description]:
-        return [self._moments(self._values[a:b]) for a, b in itertools.pairwise(edges)]
-
-    def _moments(self, values: Floats) -> Description:
-        return {
-            "mean": float(values.mean()),
-            "sd": float(values.std(ddof=1)) if len(values) > 1 else None,
-        }
+        return describe(self._values[edges[0] : edges[-1]], edges[1:-1] - edges[0])
 
     def completed(self, results: list[RecordResult], paths: list[Path]) -> list[RecordResult]:
-        means, variances = self._levels(paths)
-        means = self._scale.centre + self._scale.unit * means
-        sds = self._scale.unit * np.sqrt(variances)
         cuts = np.cumsum([len(own) for own in self.offsets])[:-1]
-        columns = [np.split(column, cuts) for column in (self._values, means, sds)]
+        tracks = map(Track, *(np.split(column, cuts) for column in self._levels(paths)))
         return [
-            replace(result, series=Series(own + result.start, *own_columns))
-            for result, own, *own_columns in zip(results, self.offsets, *columns, strict=True)
+            replace(result, series=series_of(record, own, self._scale, track) if len(own) else None)
+            for result, record, own, track in zip(
+                results, self.records, self.offsets, tracks, strict=True
+            )
         ]
 
     def _levels(self, paths: list[Path]) -> tuple[Floats, Floats]:

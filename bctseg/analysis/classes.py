@@ -40,6 +40,7 @@ def _classify(records: list[Record], settings: Settings, runtime: Runtime) -> li
         np.unique(np.cumsum([0, *sizes])),
         MAX_CLASSES if settings.classes == "auto" else int(settings.classes or 1),
         settings.concentration or data.concentration,
+        1 / rate - 1 if (rate := settings.change_rate) else data.reluctance * sum(sizes),
         settings.min_length,
         data.own_rates,
     )
@@ -109,7 +110,11 @@ def _result(
         result,
         classes=[replace(one, share=shares[k], segments=runs[k]) for k, one in enumerate(classes)],
         class_number=posterior.class_number.tolist(),
-        parameters={"concentration": prior.concentration, **data.parameters},
+        parameters={
+            "concentration": prior.concentration,
+            "change_rate": 1 / (1 + prior.rarity),
+            **data.parameters,
+        },
         warnings=data.caveats[place] + result.warnings,
     )
 

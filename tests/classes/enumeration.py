@@ -50,7 +50,8 @@ def joint(evidence, prior, hidden=True):
                 groups = [[s for s in slots if classes[s - 1] == label] for label in set(labels)]
                 for group in groups if prior.own_rates else [slots]:
                     cut = len(set(group) & set(cuts))
-                    value += betaln(1 + cut, size + len(group) - cut) - betaln(1, size)
+                    value += betaln(1 + cut, prior.rarity + len(group) - cut)
+                    value -= betaln(1, prior.rarity)
                 table[classes] = np.logaddexp(table[classes], value)
     return dict(table)
 

@@ -14,7 +14,7 @@ from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior, Switching
 from bctseg.jit import inlined, kernel
 from bctseg.models.pooled.base import Scorer
-from bctseg.vector_math import exp, log, log_add
+from bctseg.vector_math import exp, log
 
 _HOPELESS = 1e5
 """A score further below a block's best is raised to this, lest it swamp the running sums."""
@@ -139,10 +139,11 @@ def _forward(
                 rest += leaving[label]
             for label in range(classes):
                 others = rest if label == top else 1.0 + (rest - leaving[label]) * ratio
-                entering = (second if label == top else best) + log(others) + log_enter[label]
-                opened[block + 1, label] = log_add(
-                    opened[block, label], entering - gained[block, label]
-                )
+                unit = (second if label == top else best) + log_enter[label] - gained[block, label]
+                before = opened[block, label]
+                smaller = exp(-abs(unit - before))
+                total = 1.0 + others * smaller if before > unit else others + smaller
+                opened[block + 1, label] = (before if before > unit else unit) + log(total)
 
 
 @inlined

@@ -14,7 +14,7 @@ from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
 from bctseg.inference.classes.search import Found, Search
 from bctseg.inference.convergence import MOST_R_HAT, Sample
-from bctseg.inference.diagnostics import effective_size, r_hat
+from bctseg.inference.diagnostics import r_hat
 from bctseg.inference.draws import Draws
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.summaries import summarise
@@ -47,7 +47,7 @@ def class_posterior(
 ) -> ClassPosterior:
     """Sample the posterior. Work grows with the size, but slowly, unless `iterations` is given."""
     work = 4e9 * max(1.0, prior.size / 10_000) ** 0.35
-    starts, caveats = _starts(model, prior, schedule, runtime, work / 2)
+    starts, caveats = _starts(model, prior, schedule, runtime, work)
     samplers = [Sampler(model, prior, random) for random in schedule.generators()]
     affordable = int(work / schedule.chains / samplers[0].cost(starts[0].state))
     budget = min(max(affordable, _FEWEST_ITERATIONS), _MOST_ITERATIONS)
@@ -78,7 +78,7 @@ def _starts(
         searches = [Search(Sampler(rough, prior, random), work, tick) for random in streams]
         found = sorted(runtime.map(Search.run, searches), key=lambda one: -one.score)
     starts = [one for one in found if one.score > found[0].score - 10 - 3 * found[0].noise]
-    if any(search.spent for search in searches):
+    if any(search.unfinished for search in searches):
         return starts, ["the search for classes stopped at its limit, and may have missed some"]
     if len(starts) == 1:
         return starts, ["only one search found these classes, so better ones may exist"]
@@ -91,10 +91,7 @@ def _with_doubts(sample: Sample, class_counts: Ints, caveats: list[str]) -> Samp
     if ratio > MOST_R_HAT:
         caveats = [*caveats, f"the chains disagree on the number of classes (R-hat {ratio:.2f})"]
     diagnostics = replace(
-        seen,
-        converged=seen.converged and not caveats,
-        ess=min(seen.ess, effective_size(class_counts)),
-        r_hat=max(seen.r_hat, ratio),
+        seen, converged=seen.converged and not caveats, r_hat=max(seen.r_hat, ratio)
     )
     return replace(sample, diagnostics=diagnostics, warnings=sample.warnings + caveats)
 

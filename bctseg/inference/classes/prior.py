@@ -34,7 +34,7 @@ class Switching(NamedTuple):
 class ClassPrior:
     """Record r is `bounds[r]:bounds[r + 1]`, and none is empty.
 
-    Weights follow a Dirichlet process, and the rate is Beta(1, size): one for all classes, or
+    Weights follow a Dirichlet process, and the rate is Beta(1, rarity): one for all classes, or
     with `own_rates` one for each. Paths with over `most` classes, or with a change that leaves a
     run under `min_length`, have no weight.
     """
@@ -42,6 +42,7 @@ class ClassPrior:
     bounds: Ints
     most: int
     concentration: float
+    rarity: float
     min_length: int = 1
     own_rates: bool = False
 
@@ -57,18 +58,22 @@ class ClassPrior:
         return count_steps(path, self.bounds, classes)
 
     def allows(self, steps: Steps) -> bool:
-        return steps.shortest >= self.min_length and np.count_nonzero(steps.entries) <= self.most
+        return (
+            steps.shortest >= self.min_length and int(np.count_nonzero(steps.entries)) <= self.most
+        )
 
     def log_probability(self, steps: Steps) -> float:
         """Of a path with no hidden boundary, with the rates and weights integrated out."""
-        alpha, size = self.concentration, self.size
+        alpha, rarity = self.concentration, self.rarity
         entries = [count for count in steps.entries.tolist() if count]
         total = sum(math.log(alpha) + math.lgamma(count) for count in entries)
-        total += math.lgamma(alpha) - math.lgamma(alpha + sum(entries))
+        total -= _log_rising(alpha, sum(entries))
         exits, stays = self._by_rate(steps.exits), self._by_rate(steps.stays)
         for left, stayed in zip(exits.tolist(), stays.tolist(), strict=True):
-            total += math.lgamma(1 + left) + math.lgamma(size + stayed) + math.log(size)
-            total -= math.lgamma(1 + size + left + stayed)
+            # B(1 + left, rarity + stayed) / B(1, rarity)
+            total += (
+                math.lgamma(1 + left) + math.log(rarity) - _log_rising(rarity + stayed, left + 1)
+            )
         return total
 
     def draw_switching(
@@ -86,14 +91,21 @@ class ClassPrior:
         weights = np.array(masses) / total + _TINY
         cut = self._by_rate(steps.exits + hidden).tolist()
         uncut = self._by_rate(steps.stays - hidden).tolist()
-        drawn = [random.beta(1 + a, self.size + b) for a, b in zip(cut, uncut, strict=True)]
+        drawn = [random.beta(1 + a, self.rarity + b) for a, b in zip(cut, uncut, strict=True)]
         if self.own_rates:
-            drawn += [random.beta(1, self.size) for _ in masses[len(drawn) :]]
-        rates = np.full(len(masses), drawn) + _TINY
+            drawn += [random.beta(1, self.rarity) for _ in masses[len(drawn) :]]
+        rates = np.minimum(np.full(len(masses), drawn) + _TINY, 1 - 1e-12)
         return Switching(np.log(weights), np.log(rates), np.log1p(rates * (weights - 1)))
 
     def _by_rate(self, counts: Ints) -> Ints:
         return counts if self.own_rates else counts.sum(keepdims=True)
+
+
+def _log_rising(first: float, count: int) -> float:
+    """log Γ(first + count) − log Γ(first), which would cancel if `first` were huge."""
+    if first > 1e5 * count:
+        return count * math.log(first + (count - 1) / 2)
+    return math.lgamma(first + count) - math.lgamma(first)
 
 
 def draw_hidden(steps: Steps, switching: Switching, random: np.random.Generator) -> Ints:

@@ -1,0 +1,168 @@
+"""The evidence of pooled counts, and a tree with its parameters drawn from their posterior.
+
+Probabilities are relative to 1/m for each symbol. So a context with under two symbols has log
+evidence 0, as has one that occurs once in the whole input and therefore has no node.
+"""
+
+import math
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bctseg.arrays import Codes, Floats, Ids, Ints
+from bctseg.jit import inlined, kernel, lean_kernel
+from bctseg.models.context_tree.index import ContextIndex
+from bctseg.models.context_tree.prior import TreePrior
+from bctseg.vector_math import log_add
+
+_TABULATED = 4096
+
+
+class DrawnTree(NamedTuple):
+    """The rising nodes of a tree, each with log(m·θ) for each symbol, or zeros if it splits."""
+
+    nodes: Ids
+    logs: Floats
+
+
+class Counts(NamedTuple):
+    """By node: the symbols seen, and the summed log Pw of the children. Zero between uses."""
+
+    seen: Ids
+    below: Floats
+
+
+class Shape(NamedTuple):
+    """The contexts and the prior. Nodes from `first_deepest` on are at the full depth."""
+
+    parent: Ids
+    first_child: Ids
+    first_deepest: int
+    log_stop: float
+    log_split: float
+    terms: Floats
+
+
+class TreeDrawer:
+    """Draws for any ranges of one index, from any thread."""
+
+    def __init__(self, index: ContextIndex, prior: TreePrior) -> None:
+        self._index, self._symbols = index, prior.symbols
+        first_child = np.searchsorted(index.parent[1:], np.arange(len(index.parent) + 1)) + 1
+        self._shape = Shape(
+            index.parent,
+            first_child.astype(np.int32),
+            int(index.level_start[min(prior.depth, len(index.level_start) - 1)]),
+            prior.log_stop,
+            prior.log_split,
+            _log_gamma_terms(prior.symbols),
+        )
+        self._idle: list[Counts] = []
+
+    def draw(
+        self, starts: Ints, ends: Ints, random: np.random.Generator
+    ) -> tuple[float, DrawnTree]:
+        """The log evidence of these ranges together, and a draw given them."""
+        try:
+            counts = self._idle.pop()
+        except IndexError:
+            nodes = len(self._index.parent)
+            counts = Counts(np.zeros((nodes, self._symbols), np.int32), np.zeros(nodes))
+        total = _count(self._index.leaf, self._index.symbols, starts, ends, counts.seen)
+        evidence = _weigh(counts, self._shape) - total * math.log(self._symbols) if total else 0.0
+        tree = DrawnTree(*_draw(counts, self._shape, random))
+        if total:
+            counts.seen.fill(0)
+            counts.below.fill(0.0)
+        self._idle.append(counts)
+        return evidence, tree
+
+
+@cache
+def _log_gamma_terms(symbols: int) -> Floats:
+    """For small counts, what a symbol's count (row 0) and the total (row 1) add to log Pe."""
+    counts = np.arange(_TABULATED - 1)
+    steps = np.log([counts + 0.5, symbols / (counts + symbols / 2)])
+    return np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
+
+
+@inlined
+def _log_estimate(seen: Ids, node: Any, m: int, terms: Floats) -> float:
+    """log Pe of a node."""
+    total, estimate = 0, 0.0
+    for symbol in range(m):
+        total += seen[node, symbol]
+    if total < _TABULATED:
+        for symbol in range(m):
+            estimate += terms[0, np.uint32(seen[node, symbol])]
+        return estimate + terms[1, np.uint32(total)]
+    for symbol in range(m):
+        estimate += math.lgamma(seen[node, symbol] + 0.5) - math.lgamma(0.5)
+    return estimate + math.lgamma(m / 2) - math.lgamma(total + m / 2) + total * math.log(m)
+
+
+@lean_kernel
+def _count(leaf: Ids, symbols: Codes, starts: Ints, ends: Ints, seen: Ids) -> int:
+    total = 0
+    for piece in range(len(starts)):
+        for t in range(np.uint64(starts[piece]), np.uint64(ends[piece])):
+            seen[np.uint32(leaf[t]), symbols[t]] += 1
+        total += ends[piece] - starts[piece]
+    return total
+
+
+@inlined
+def _weigh_node(counts: Counts, shape: Shape, node: Any, m: int) -> float:
+    """Its log Pw, which is also passed to its parent, along with its counts."""
+    seen, below = counts
+    weighted = _log_estimate(seen, node, m, shape.terms)
+    if node < shape.first_deepest and (weighted != 0.0 or below[node] != 0.0):
+        weighted = log_add(shape.log_stop + weighted, shape.log_split + below[node])
+    if node:
+        above = np.uint32(shape.parent[node])
+        below[above] += weighted
+        for symbol in range(m):
+            seen[above, symbol] += seen[node, symbol]
+    return weighted
+
+
+@lean_kernel
+def _weigh(counts: Counts, shape: Shape) -> float:
+    """Pw = β·Pe + (1 − β)·Π Pw from the leaves up. For DNA the loops over symbols are unrolled."""
+    m = counts.seen.shape[1]
+    for node in range(len(shape.parent) - 1, 0, -1):
+        if m == 4:
+            _weigh_node(counts, shape, np.uint32(node), 4)
+        else:
+            _weigh_node(counts, shape, np.uint32(node), m)
+    return _weigh_node(counts, shape, np.uint32(0), m)
+
+
+@kernel
+def _draw(counts: Counts, shape: Shape, random: np.random.Generator) -> tuple[Ids, Floats]:
+    """From the root down, stop with probability β·Pe/Pw. A leaf's θ is Dirichlet(counts + ½)."""
+    (seen, below), m = counts, counts.seen.shape[1]
+    queue, stops = np.empty(len(below), np.int32), np.empty(len(below), np.bool_)
+    queue[0], done, found = 0, 0, 1
+    while done < found:
+        node = queue[done]
+        stop = shape.log_stop + _log_estimate(seen, node, m, shape.terms)
+        odds = math.exp(shape.log_split + below[node] - stop)
+        stops[done] = node >= shape.first_deepest or random.random() * (1.0 + odds) < 1.0
+        if not stops[done]:
+            for child in range(shape.first_child[node], shape.first_child[node + 1]):
+                queue[found] = child
+                found += 1
+        done += 1
+    nodes, logs = np.empty(found, np.int32), np.zeros((found, m))
+    for row in range(found):
+        nodes[row] = queue[row]
+        if stops[row]:
+            total = 0.0
+            for symbol in range(m):
+                logs[row, symbol] = random.standard_gamma(seen[queue[row], symbol] + 0.5) + 1e-300
+                total += logs[row, symbol]
+            for symbol in range(m):
+                logs[row, symbol] = math.log(logs[row, symbol] * m / total)
+    return nodes, logs
