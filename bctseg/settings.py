@@ -154,6 +154,7 @@ class WatchOptions:
 
     threshold: float = 0.99
     change_rate: float = 0.0001
+    patience: int = 200
     starts: int = 64
     memory: int = 128
 
@@ -217,6 +218,7 @@ _RULES: dict[str, _Rule] = {
     "burn_in": _whole(0, 10**9),
     "chains": _whole(1, MAX_CHAINS),
     "seed": _whole(0, 2**63 - 1),
+    "patience": _whole(0, 10**12),
     "starts": _whole(8, 100_000),
     "memory": _whole(1, 1_000_000),
     "prior_mean": _real(lambda value: True, "a finite number"),

@@ -141,7 +141,7 @@ def _fit(pool: Pool, settings: Settings, top: int) -> _Fitted:
         warnings.append(f"{pool.name} has no scored position, so its trees are the prior's")
     if any(tree.stationary is None for tree in trees):
         warnings.append(f"{pool.name}: a tree is too large or slow to give stationary frequencies")
-    description = {
+    description: dict[str, int | float | None] = {
         "depth": trees[0].depth,
         "leaves": trees[0].leaves,
         "log_evidence": contexts.log_evidence,

@@ -27,7 +27,7 @@ class Watcher:
         self._settings, self._options, self._reporter = settings, options, reporter
         self._record = Record("", np.empty(0, np.uint8), None)
         self._detector: Detector | None = None
-        self._said_blind = self._said_full = False
+        self._said_blind = self._said_full = self._said_left = False
         self.read = self.alarms = 0
 
     def feed(self, piece: Piece) -> Iterator[tuple[Record, Alarm]]:
@@ -67,6 +67,12 @@ class Watcher:
             self._reporter.warn(
                 f"{self._record.id}: no {self._settings.context_depth + 1} known symbols in a row "
                 f"among {detector.read:,}, so nothing is watched; check --alphabet or lower --depth"
+            )
+        if detector.departures and not self._said_left:
+            self._said_left = True
+            self._reporter.note(
+                f"{self._record.id} has left all the contexts of its segment and stayed away: "
+                "that is reported as a change, with probability 1 (see --patience)"
             )
         if detector.forgot_at and not self._said_full:
             self._said_full = True

@@ -137,9 +137,8 @@ def _table(results: Iterable["_Predicted"], table: str) -> Iterator[str]:
         else:
             likeliest = result.next and alphabet[result.next.index(max(result.next))]
             totals = [result.train, result.scored, result.log_loss, result.zero_one_loss]
-            yield row_line(
-                [record.id, *totals, likeliest, *(result.next or [None] * len(alphabet))]
-            )
+            chances = result.next or (None,) * len(alphabet)
+            yield row_line([record.id, *totals, likeliest, *chances])
 
 
 def _prediction_lines(record: "Record", result: "RecordPrediction") -> Iterator[str]:

@@ -59,6 +59,14 @@ _STRUCTURED = (".csv", ".tsv", ".gb", ".gbk", ".gbff", ".genbank", ".embl")
 )
 @own_option(
     _ALARMS,
+    "patience",
+    "N",
+    WHOLE,
+    "A stream that leaves all its usual contexts for N repeats of new ones has changed, even if "
+    f"memory could explain it. 0 is never. Default: {WatchOptions.patience}.",
+)
+@own_option(
+    _ALARMS,
     "starts",
     "N",
     WHOLE,

@@ -4,6 +4,10 @@ Each scored position starts a new segment with a fixed probability. The exact re
 every start. This one follows a fixed number: to make room, it merges the two neighbours that are
 closest for their age, and so have learnt nearly the same. Weight has no say in that choice, since
 a new segment can trail by thousands of nats while it learns its tree, and still win.
+
+One rule stands beside the recursion. A chain may enter new contexts and stay among them for ever,
+as when a service that never failed does nothing else, so the posterior sees no change there.
+Segments are taken not to do that: `patience` repeats away from home are a change.
 """
 
 import math
@@ -27,7 +31,8 @@ from bctseg.settings import WatchOptions
 from bctseg.vector_math import exp, log, log_add
 
 _STEP = 2048
-_READ, _KNOWN, _SCORED, _REPORTED = range(4)
+_READ, _KNOWN, _SCORED, _REPORTED, _REPEATS, _AT_HOME, _AWAY = range(7)
+_SETTLED = 100
 
 
 class Alarm(NamedTuple):
@@ -55,11 +60,17 @@ class _Starts(NamedTuple):
     edge: Floats
 
 
+class _Rules(NamedTuple):
+    rate: float
+    threshold: float
+    patience: int
+
+
 class Detector:
     """Follows one stream. How the stream is cut into pieces makes no difference."""
 
     def __init__(self, prior: TreePrior, options: WatchOptions) -> None:
-        self._rate, self._threshold = options.change_rate, options.threshold
+        self._rules = _Rules(options.change_rate, options.threshold, options.patience or 2**62)
         starts = options.starts
         self._trees = live_trees(prior, starts, options.memory << 20)
         self._starts = _Starts(
@@ -69,9 +80,11 @@ class Detector:
             order=np.arange(starts),
             edge=np.zeros(starts + 1),
         )
-        self._tally = np.zeros(4, np.int64)
+        self._tally = np.zeros(7, np.int64)
         self.probability = 0.0
         """The probability of a change since the last alarm."""
+        self.departures = 0
+        """How many alarms came from leaving the segment's contexts, and not from the posterior."""
         self.forgot_at = 0
         """How many symbols had been read when rare contexts last had to go; 0 if they never did."""
 
@@ -93,10 +106,8 @@ class Detector:
                 forget_rare_contexts(self._trees, self.read - self.forgot_at)
                 self.forgot_at = self.read
             piece = values[done : done + _STEP]
-            self.probability = _advance(
-                self._trees, self._starts, self._tally, piece, self._rate, self._threshold
-            )
-            if self.probability >= self._threshold:
+            self.probability = _advance(self._trees, self._starts, self._tally, piece, self._rules)
+            if self.probability >= self._rules.threshold:
                 yield self._raise_alarm()
 
     def _raise_alarm(self) -> Alarm:
@@ -105,21 +116,21 @@ class Detector:
         starts.log_weight[starts.offset <= self._tally[_REPORTED]] = -np.inf
         starts.log_weight[:] -= np.logaddexp.reduce(starts.log_weight)
         middle = np.exp(starts.log_weight[starts.order]).cumsum().searchsorted(0.5)
+        self.departures += int(self._tally[_AWAY] >= self._rules.patience)
         self._tally[_REPORTED] = self.read - 1
+        self._tally[_REPEATS] = self._tally[_AWAY] = 0
         position = int(starts.offset[starts.order[middle]]) + 1
         return Alarm(position, self.read, min(self.probability, 1.0))
 
 
 @kernel
-def _advance(
-    trees: LiveTrees, starts: _Starts, tally: Ints, values: Codes, rate: float, threshold: float
-) -> float:
+def _advance(trees: LiveTrees, starts: _Starts, tally: Ints, values: Codes, rules: _Rules) -> float:
     """Read until an alarm is due or the trees are full; give the probability of a new change.
 
     At each scored symbol the old starts keep 1 − rate of their weight and a new one gets the
     rest. Each is multiplied by its tree's prediction, and the weights again sum to one.
     """
-    log_odds = math.log(rate / (1.0 - rate))
+    log_odds = math.log(rules.rate / (1.0 - rules.rate))
     weights, probability = starts.log_weight, _since_alarm(starts, tally[_REPORTED])
     for value in values:
         offset = tally[_READ]
@@ -134,7 +145,7 @@ def _advance(
         starts.offset[column], weights[column] = offset, log_odds
         tally[_SCORED] += 1
 
-        learn(trees, offset, starts.offset, starts.predicted)
+        previous = learn(trees, offset, starts.offset, starts.predicted)
         for column in range(len(weights)):
             weights[column] += log(starts.predicted[column])
         total = 0.0
@@ -144,9 +155,26 @@ def _advance(
         for column in range(len(weights)):
             weights[column] -= log_total
         probability = _since_alarm(starts, tally[_REPORTED])
-        if probability >= threshold or trees.spare[0] < trees.prior.depth:
+        if _repeats_away(tally, offset, previous) >= rules.patience:
+            probability = 1.0
+        if probability >= rules.threshold or trees.spare[0] < trees.prior.depth:
             break
     return probability
+
+
+@inlined
+def _repeats_away(tally: Ints, offset: int, previous: int) -> int:
+    """How often a context has been seen again since the stream was last at home.
+
+    Home is all the contexts that the segment had seen by its first `_SETTLED` repeats, or by its
+    latest return to one of them.
+    """
+    repeat = previous > tally[_REPORTED]
+    tally[_REPEATS] += repeat
+    tally[_AWAY] += repeat
+    if tally[_REPEATS] <= _SETTLED or (repeat and previous <= tally[_AT_HOME]):
+        tally[_AT_HOME], tally[_AWAY] = offset, 0
+    return tally[_AWAY]
 
 
 @inlined

@@ -71,17 +71,20 @@ def forget_rare_contexts(trees: LiveTrees, elapsed: int) -> None:
 
 
 @kernel
-def learn(trees: LiveTrees, offset: int, starts: Ints, predicted: Floats) -> None:
+def learn(trees: LiveTrees, offset: int, starts: Ints, predicted: Floats) -> int:
     """Learn the symbol at `offset` of the history, noting the probability that each tree gave it.
 
     From the deepest node up: with e its own estimate, q its child's prediction and r its odds of
     stopping, a node predicts (r·e + q)/(r + 1), and r becomes r·e/q.
+    Give the offset at which the whole context was last seen, or −1.
     """
     prior = trees.prior
     symbol = trees.history[offset % HISTORY]
     for column in range(len(starts)):
         predicted[column] = 1 / prior.symbols
-    for depth in range(_descend(trees, offset), -1, -1):
+    deepest = _descend(trees, offset)
+    previous = trees.last_visit[trees.path[deepest]] if deepest == prior.depth else -1
+    for depth in range(deepest, -1, -1):
         node = trees.path[depth]
         odds, total = trees.state[node, _ODDS], trees.state[node, _TOTAL]
         count, last_visit = trees.state[node, _COUNTS + symbol], trees.last_visit[node]
@@ -102,6 +105,7 @@ def learn(trees: LiveTrees, offset: int, starts: Ints, predicted: Floats) -> Non
             total[column] += 1.0
         trees.last_visit[node] = offset
         trees.visits[node] += 1.0
+    return previous
 
 
 @inlined
