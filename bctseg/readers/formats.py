@@ -11,6 +11,7 @@ from bctseg.readers.streams import decode, gathered, peek
 from bctseg.readers.tables import table_record
 from bctseg.readers.text import text_record
 
+MAX_LINES = 50_000_000
 _HEAD = 1 << 16
 _OPENS_WITH_HEADER = re.compile(rb"(?:[ \t]*(?:[#;!].*)?\n)*+[ \t]*>")
 _LATER_HEADER = re.compile(
@@ -26,7 +27,8 @@ _REFUSED = {
     rb"@(?:HD|SQ)\t": f"a SAM file; {_CONVERT}",
     rb"##fileformat=VCF": "a VCF file, which holds variants and no sequence",
     rb"CLUSTAL |# STOCKHOLM|#NEXUS": f"an alignment; {_CONVERT}",
-    rb'\{\s*"|\[\s*[\[{]|\[[^\]\n]*,[^\]]*\]\s*\Z': "JSON; a saved result goes to plot or export",
+    rb'\{\s*"|\[\s*[\[{]': "JSON; a saved result goes to plot or export",
+    rb"\[[^\]\n]*,[^\]]*\]?\s*\Z": "a list in brackets; remove them",
     rb"(?i:<!doctype|<html|<\?xml)": "a web page or XML, not data; was the download refused?",
     rb"(?:\x1b\[[0-9;]*[mK])+>": "text with colour codes; save it with --color=never",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with git lfs pull",
@@ -64,6 +66,8 @@ def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
 
 def _lines(blocks: Iterator[bytes], origin: Origin) -> list[str]:
     text, guessed = decode(gathered(blocks, origin.name))
+    if text.count("\n") > MAX_LINES:
+        raise origin.error(f"it is over the limit of {MAX_LINES:,} lines for a table; split it")
     if guessed:
         origin.warn("the text is not UTF-8, and is read as Windows-1252")
     if not text.isascii():

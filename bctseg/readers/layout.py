@@ -39,7 +39,7 @@ def find_layout(rows: list[Row], commented: Row | None, origin: Origin) -> Layou
             "numbers of cells for a table"
         )
     measured = [index for index in range(min(width, 200)) if _mostly_measures(_known(later, index))]
-    at = _named_header(rows, origin)
+    at = _named_header(rows, width, origin)
     guessed = False
     if at is None and measured:
         at = _header_over_measures(rows, measured, width, origin)
@@ -93,10 +93,13 @@ def _is_units(cells: list[str], measured: list[int]) -> bool:
     return dashed or (worded and (len(measured) > 1 or bracketed))
 
 
-def _named_header(rows: list[Row], origin: Origin) -> int | None:
-    """The first row that has the names asked for."""
+def _named_header(rows: list[Row], width: int, origin: Origin) -> int | None:
+    """The first row that has the names asked for. A number past the last column is a name."""
     asked = (origin.options.column, origin.options.label_column)
     wanted = {folded(name) for name in asked if isinstance(name, str) and not is_number(name)}
+    beyond = {str(name) for name in asked} - {str(number) for number in range(width + 1)}
+    if not wanted and beyond & set(rows[0][1]):
+        return 0
     for at, (_, cells) in enumerate(rows[:_MOST_TITLES] if wanted else []):
         if wanted <= set(map(folded, cells)):
             following = rows[at + 1][1] if at + 1 < len(rows) else cells

@@ -164,6 +164,8 @@ def _group_spellings(seen: Mapping[str, int]) -> list[list[str]]:
 def _check_variety(spellings: list[list[str]], total: int, numeric: bool, origin: Origin) -> None:
     size = len(spellings)
     examples = [group[0] for group in spellings]
+    if size == total and all(len(cell) >= 30 and cell.isalnum() for cell in examples):
+        raise origin.error("each cell holds a whole sequence, not one symbol; save them as FASTA")
     seldom_repeat = size >= 10 and size > 0.8 * total and max(map(len, examples)) > 1
     if size > MAX_ALPHABET or seldom_repeat:
         limit = "hardly repeat" if size <= MAX_ALPHABET else f"pass the limit of {MAX_ALPHABET}"

@@ -62,6 +62,10 @@ def test_one_row(cells, separator):
         assert values(text, numeric=cells is NUMBERS) == cells
 
 
+def test_a_column_may_be_named_by_a_year():
+    assert values(table(NUMBERS, top="2019,2020\n"), column="2020", numeric=True) == NUMBERS
+
+
 def test_long_rows_with_names():
     text = f"year,{','.join(map(str, range(1990, 2014)))}\nevent,{','.join(EVENTS)}\n"
     [record] = read(text, column="event", label_column="year")
@@ -170,6 +174,8 @@ def test_a_clean_table_draws_no_warning():
         ("0101\n0110\n0011\n", {}, "one symbol or a run"),
         (f"{RUN}\n{RUN[::-1]}\nend of file\n", {}, "line 3"),
         (RUN * 2, {"numeric": True}, "run of digits"),
+        ("[0, 1, 1]\n", {}, "brackets"),
+        (f"id,dna\na,{'AC' * 20}\nb,{'GT' * 20}\n", {"column": "dna"}, "save them as FASTA"),
         (">a\nACGT\n", {"numeric": True}, "need numbers"),
         (">a\nACGT\n", {"column": "a"}, "for tables"),
     ],
