@@ -111,7 +111,7 @@ def test_a_row_comes_while_the_stream_is_still_open(request):
         (deadline := threading.Timer(120, process.kill)).start()
         request.addfinalizer(deadline.cancel)
         assert process.stdout.readline() == "#record\tposition\tdetected_at\tprobability\n"
-        process.stdin.write("ok\n" * 300 + "fail\nok\nslow\n" * 50)
+        process.stdin.write("ok\n" * 300 + "fail\nok\nslow\n" * 100)
         process.stdin.flush()
         assert process.stdout.readline().startswith(("stdin\t30", "stdin\t29"))
         process.stdin.close()
