@@ -19,12 +19,12 @@ _WORTH_NAMING = 0.01
 _MOST_NAMED = 3
 
 
-def describe_record(record: RecordResult, number_given: bool) -> list[Any]:
+def describe_record(record: RecordResult, number_given: int | None) -> list[Any]:
     """The answer in a few lines, then its segments or classes."""
     if not record.scored:
         return [facts({"Changes": "none: there is nothing to score"})]
     lines: dict[str, Any] = {"Changes": _count(record.number or [1.0], len(record.changes))}
-    if number_given:
+    if number_given == len(record.changes):
         lines["Changes"] = Text.assemble((f"{len(record.changes):,}", "bold"), ", as given")
     if record.changes:
         lines["Where"] = _where(record)

@@ -16,8 +16,8 @@ from bctseg.results.types import RecordResult
 MEGABASE = 1_000_000
 
 _CLASSES_HINT = (
-    "at this length a change must pay for learning a whole new tree, so few are found; "
-    "with --classes auto, segments share trees and islands appear"
+    "each segment here learns its own tree, which hides short or recurring ones in a genome; "
+    "try --classes auto"
 )
 _STRIP_WIDTH = 24
 
@@ -62,7 +62,7 @@ class Summary:
     def show(self) -> None:
         if self._only is not None:
             title = _name(self._only)
-            body = describe_record(self._only, self._parameters.get("changes") is not None)
+            body = describe_record(self._only, self._parameters.get("changes"))
         else:
             title = counted(self._progress.records, "record")
             body = self._describe_all()

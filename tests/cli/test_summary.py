@@ -56,6 +56,7 @@ def test_one_record(summarise, record, expected):
 
 def test_a_number_that_was_given_is_no_finding(summarise):
     assert "Changes 1, as given" in summarise([SYMBOLS], changes=1)
+    assert "as given" not in summarise([SYMBOLS], changes=99)
 
 
 def test_many_segments_fit_a_screen(summarise):
