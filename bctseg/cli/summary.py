@@ -16,8 +16,8 @@ from bctseg.results.types import RecordResult
 MEGABASE = 1_000_000
 
 _CLASSES_HINT = (
-    "each segment here learns its own tree, which hides short or recurring ones in a genome; "
-    "try --classes auto"
+    "Try --classes auto. Without it each segment must learn its own tree, "
+    "which hides the short and recurring ones of a genome."
 )
 _STRIP_WIDTH = 24
 
@@ -66,11 +66,10 @@ class Summary:
         else:
             title = counted(self._progress.records, "record")
             body = self._describe_all()
-        terminal.show("", self._heading(title), "", *body)
         plain = self._parameters["model"] == "context-tree" and not self._parameters.get("classes")
         if plain and self._command == "fit" and self._longest >= MEGABASE:
-            terminal.write("\n")
-            terminal.say("note", _CLASSES_HINT)
+            body += ["", facts({"Tip": _CLASSES_HINT})]
+        terminal.show("", self._heading(title), "", *body)
 
     def _heading(self, title: str) -> Text:
         about = [counted(self._progress.positions, "position"), self._parameters["model"]]

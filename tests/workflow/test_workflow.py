@@ -4,6 +4,7 @@ import shlex
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ import pytest
 from bctseg.errors import UsageError
 from bctseg.records import Record
 from tests.process import BCTSEG, ROOT, environment, fasta, path_with_command, run, two_halves
-from workflow.scripts.plan import batches, checked_reading
+from workflow.scripts.plan import batches, checked_reading, selections
 
 # The first job on the record "c" is killed once it has opened its output.
 MORTAL_BCTSEG = f"""
@@ -104,6 +105,17 @@ def test_batches_keep_the_order_and_the_limits():
 
     assert list(batches(of_lengths(50, 4, 6, 1), 10)) == [["0"], ["1", "2"], ["3"]]
     assert list(map(len, batches(of_lengths(*[1] * 2500), 10**6))) == [1000, 1000, 500]
+
+
+def test_a_file_with_a_copied_record_is_one_job(tmp_path):
+    path, params = tmp_path / "in.fa", SimpleNamespace(scatter="records", job_length=4)
+    path.write_text(fasta(a="ACGT", b="GGCC"))
+    assert selections(path, checked_reading("fit", []), params) == [
+        ["--region={a}"],
+        ["--region={b}"],
+    ]
+    path.write_text(fasta(a="ACGT", b="GGCC") + fasta(a="ACGT"))
+    assert selections(path, checked_reading("fit", []), params) == [[]]
 
 
 @pytest.mark.parametrize("options", ["--classes 2 --share-classes", "--region a", "-o x", "x.fa"])

@@ -50,7 +50,9 @@ def selections(path: str, reading: ReadOptions, params: Any) -> list[list[str]]:
     if params.scatter == "files":
         return [[]]
     groups = list(batches(read_records(path, reading, Silent()), params.job_length))
-    if len(groups) == 1:
+    every_id = [id for ids in groups for id in ids]
+    # An id selects every copy of its record, which would change their order.
+    if len(groups) == 1 or len(set(every_id)) < len(every_id):
         return [[]]
     return [[f"--region={{{id}}}" for id in ids] for ids in groups]
 
