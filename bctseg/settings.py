@@ -169,6 +169,12 @@ def _check(name: str, value: Any) -> None:
         raise UsageError(f"{flag(name)} must be {expected}, not {value!r}")
 
 
+def saved_parameters(command: str, settings: Settings, reading: ReadOptions) -> dict[str, Any]:
+    """All that shaped the values. Paths, regions and threads stay out, so that parts can merge."""
+    shaping = {name: getattr(reading, name) for name in ("alphabet", "bins", "column")}
+    return settings.parameters(command) | shaping
+
+
 def flag(name: str) -> str:
     """The command line's spelling of a keyword."""
     return "--" + name.replace("_", "-")
@@ -214,8 +220,8 @@ _RULES: dict[str, _Rule] = {
     "min_length": _whole(1, 2**31 - 1),
     "classes": _whole(1, MAX_CLASSES, auto=True),
     "max_order": _whole(0, MAX_ORDER),
-    "iterations": _whole(4, 10**9),
-    "burn_in": _whole(0, 10**9),
+    "iterations": _whole(4, 10**7),
+    "burn_in": _whole(0, 10**7),
     "chains": _whole(1, MAX_CHAINS),
     "seed": _whole(0, 2**63 - 1),
     "patience": _whole(0, 10**12),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bctseg.inference.convergence import Sample, judge
 from bctseg.inference.draws import Draws
@@ -49,10 +50,12 @@ def run_chains(
     budget: int,
     burn_in: int | None = None,
     burnt: bool = False,
+    watched: Callable[[], Sequence[ArrayLike]] = tuple,
 ) -> Sample:
     """Burn in, then keep draws until they are good or each chain has `budget` of them.
 
     `burn_in` is the default, else a tenth of the run. If `burnt`, the caller has seen to it.
+    `watched` gives more quantities to judge, each with a row of kept draws for each chain.
     """
     most = schedule.iterations or max(budget, 4)
     if schedule.burn_in is not None and not burnt:
@@ -65,7 +68,7 @@ def run_chains(
         goal = schedule.iterations or min(most, max(_FIRST_LOOK * 4 // len(chains), burn_in))
         runs = advance_all(chains, goal, runtime, tick)
         while True:
-            sample = judge(runs, schedule.sampler, burn_in)
+            sample = judge(runs, schedule.sampler, burn_in, watched=watched())
             if sample.diagnostics.converged or len(runs[0]) >= most:
                 return sample
             goal = min(most, int(goal * _GROWTH) + 1)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bctseg.arrays import Floats
 from bctseg.inference.diagnostics import effective_size, r_hat
@@ -34,15 +35,22 @@ class Sample:
     doubtful: int | None = None
 
 
-def judge(runs: Sequence[Draws], sampler: str, burn_in: int, number_known: bool = False) -> Sample:
+def judge(
+    runs: Sequence[Draws],
+    sampler: str,
+    burn_in: int,
+    independent: bool = False,
+    watched: Sequence[ArrayLike] = (),
+) -> Sample:
     """Pool equally long runs, watching the number, the log joint and the changes in each stretch.
 
-    If the posterior of the number is known by other means, its sampling error does not matter.
+    `watched` adds other quantities, each with a row for each chain. `independent` draws come
+    with an exact posterior of the number, and their traces have little to show.
     """
     draws, shape = Draws.joined(runs), (len(runs), len(runs[0]))
     counts = draws.counts.reshape(shape)
     # Rounding keeps one segmentation, reached by different sums, tied with itself.
-    overall = [counts, np.round(draws.log_joint, 2).reshape(shape)]
+    overall = [counts, np.round(draws.log_joint, 2).reshape(shape), *watched]
     sizes, ratios = [effective_size(x) for x in overall], [r_hat(x) for x in overall]
     doubtful, worst = None, MOST_R_HAT
     for place, local in _stretch_counts(draws):
@@ -51,10 +59,10 @@ def judge(runs: Sequence[Draws], sampler: str, burn_in: int, number_known: bool 
         if ratios[-1] > worst:
             doubtful, worst = place, ratios[-1]
     errors = _number_errors(counts)
-    variation = 0.0 if number_known else 0.4 * float(errors.sum())
+    variation = 0.0 if independent else 0.4 * float(errors.sum())
     ess, ratio = min(sizes), max(ratios)
     converged = ess >= LEAST_ESS and ratio <= MOST_R_HAT and variation <= MOST_VARIATION
-    traces = [_trace(run) for run in runs]
+    traces = [_trace(run, _TRACE_POINTS // (5 if independent else 1)) for run in runs]
     diagnostics = Diagnostics(
         converged, sampler, *shape, burn_in, ess, float(errors.max()), ratio, traces
     )
@@ -87,8 +95,8 @@ def _number_errors(counts: np.ndarray) -> Floats:
     return np.sqrt(shares * (1 - shares) / sizes)
 
 
-def _trace(run: Draws) -> Trace:
-    step = -(-len(run) // _TRACE_POINTS)
+def _trace(run: Draws, points: int) -> Trace:
+    step = -(-len(run) // points)
     return Trace(step, run.counts[::step].tolist(), run.log_joint[::step].tolist())
 
 

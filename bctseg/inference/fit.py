@@ -51,6 +51,6 @@ def _independent(solved: Solved, schedule: Schedule) -> Posterior:
     length = schedule.iterations or -(-_INDEPENDENT_DRAWS // schedule.chains)
     draws = solved.draws(length * schedule.chains, np.random.default_rng(schedule.seed))
     runs = [draws.selected(slice(at, at + length)) for at in range(0, len(draws), length)]
-    sample = judge(runs, schedule.sampler, 0, number_known=True)
+    sample = judge(runs, schedule.sampler, 0, independent=True)
     posterior = summarise(sample, solved.prior.size, *solved.estimate())
     return replace(posterior, number=solved.number)

@@ -29,7 +29,7 @@ def summarise(
 
     def chance(lower: int, upper: int) -> float:
         low, high = np.searchsorted(drawn, (lower, upper + 1))
-        return np.count_nonzero(np.bincount(owners[low:high])) / len(draws)
+        return int(np.count_nonzero(np.bincount(owners[low:high]))) / len(draws)
 
     probabilities = times / len(draws)
     return Posterior(

@@ -58,13 +58,8 @@ def test_circles_match_enumeration(options, in_windows):
 
 
 def test_windows_that_are_seldom_visited_keep_their_due(in_windows, monkeypatch):
-    tiling = plan.Plan._tiling
-
-    def seldom(self, width, offset):
-        whole = tiling(self, width, offset)
-        return whole._replace(visits=whole.visits * 0.3)
-
-    monkeypatch.setattr(plan.Plan, "_tiling", seldom)
+    tiling = plan.Tiling
+    monkeypatch.setattr(plan, "Tiling", lambda bounds, full, empty: tiling(bounds, full, empty / 4))
     assert_agrees(enumerated(VALUES, 3, 1), Schedule(iterations=3000))
 
 

@@ -42,6 +42,7 @@ class Attention:
         weights = np.bincount(inverse, seen.weights, len(places))
         if circular:
             places, weights = np.append(places, places + size), np.tile(weights, 2)
+        self._places, self._seen = places, np.append(0, np.cumsum(weights))
         bounds, steps = [np.array([0, 2 * size])], [np.zeros(2)]
         for width, share in _BLUR.items():
             lows = np.maximum(places - width // 2, 0)
@@ -56,6 +57,15 @@ class Attention:
     def mass(self, bounds: Ints) -> Floats:
         """The changes expected between each bound and the next."""
         return np.diff(np.interp(bounds, self._real_edges, self._passed))
+
+    def doubt(self, bounds: Ints) -> Floats:
+        """For each window, how much a redraw of all of it can do that one of a quarter cannot.
+
+        That is the least variance that the count can have in its second most doubtful quarter.
+        """
+        quarters = bounds[:-1, None] + np.diff(bounds)[:, None] * np.arange(5) // 4
+        share = np.diff(self._seen[self._places.searchsorted(quarters)]) % 1.0
+        return np.sort(share * (1 - share))[:, -2]
 
     def offer(
         self, low: int, high: int, standing: Ints, rng: np.random.Generator

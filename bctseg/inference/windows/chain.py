@@ -17,7 +17,7 @@ from bctseg.inference.windows.plan import Plan, Tiling
 
 
 class WindowChain:
-    """An iteration is one pass over a tiling. `plan` may be replaced during burn-in only."""
+    """An iteration passes over each tiling. `plan` may be replaced during burn-in only."""
 
     def __init__(
         self, target: Target, plan: Plan, changes: Ints, log_joint: float, rng: np.random.Generator
@@ -29,21 +29,24 @@ class WindowChain:
     def advance(self, iterations: int) -> Draws:
         states, log_joints = [], []
         for _ in range(iterations):
-            self._pass(self.plan.choose(self._rng))
+            for tiling in self.plan.tilings:
+                self._pass(tiling)
             states.append(self.changes)
             log_joints.append(self._log_joint)
         return Draws.of(states, log_joints)
 
     def _pass(self, tiling: Tiling) -> None:
         bounds, size = tiling.bounds, self._target.size
-        visited = self._rng.random(len(tiling.visits)) < tiling.visits
-        unwrapped = (self.changes - bounds[0]) % size + bounds[0]
-        visited[bounds.searchsorted(unwrapped, "right") - 1] = True
+        occupied = bounds.searchsorted((self.changes - bounds[0]) % size + bounds[0], "right") - 1
+        uniforms = self._rng.random(len(tiling.if_empty))
+        visited = uniforms < tiling.if_empty
+        visited[occupied] = uniforms[occupied] < tiling.if_occupied[occupied]
         for tile in np.flatnonzero(visited).tolist():
             low, high = bounds[tile : tile + 2].tolist()
             lap = low // size * size
             # An empty window is visited less often, which its weight must make up for.
-            self._redraw(low - lap, high - lap, math.log(tiling.visits[tile]))
+            log_visit = math.log(tiling.if_empty[tile] / tiling.if_occupied[tile])
+            self._redraw(low - lap, high - lap, log_visit)
 
     def _redraw(self, low: int, high: int, log_visit: float) -> None:
         frame = self._target.frame(self.changes, low, high)

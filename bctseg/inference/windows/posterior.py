@@ -23,9 +23,9 @@ _LEAST_BUDGET = 15e9
 _BUDGET_FOR_A_POSITION = 12_000
 _SPARE = 1e-4
 _BURN_IN_SHARE = 0.2
-_BURN_IN = (12, 90)
-_LEAST_KEPT = 24
-_LEADS_FADE = 0.3
+_BURN_IN = (9, 90)
+_LEAST_KEPT = 16
+_LEADS_FADE = 0.6
 
 
 def windowed_posterior(
@@ -37,10 +37,13 @@ def windowed_posterior(
     budget = max(_LEAST_BUDGET, _BUDGET_FOR_A_POSITION * prior.size)
 
     def plan_for(seen: Sightings, typical: Ints) -> Plan:
-        return Plan(target, Attention(seen, prior.size, prior.circular), typical, _SPARE * budget)
+        attention = Attention(Sightings.joined(seen, leads), prior.size, prior.circular)
+        return Plan(target, attention, typical, _SPARE * budget)
 
-    seen = Sightings.joined(found.leads, Sightings.of(found.best, 1.0))
-    plan, starts = plan_for(seen, found.best), scattered_starts(target, found, rngs)
+    leads, starts = found.leads, scattered_starts(target, found, rngs)
+    plan = plan_for(
+        Sightings.of(np.concatenate([found.best, *starts]), 1 / (len(starts) + 1)), found.best
+    )
     chains = [
         WindowChain(target, plan, start, target.log_joint(start, runtime), rng)
         for start, rng in zip(starts, rngs, strict=True)
@@ -51,9 +54,8 @@ def windowed_posterior(
     with runtime.reporter.task("burning in", burn_in * len(chains)) as tick:
         for iterations in filter(None, (burn_in // 3, burn_in - burn_in // 3)):
             draws = Draws.joined(advance_all(chains, iterations, runtime, tick))
-            faded = Sightings(seen.places, seen.weights * _LEADS_FADE)
-            seen = Sightings.joined(faded, Sightings.of(draws.changes, 0.8 / len(draws)))
-            plan = plan_for(seen, chains[0].changes)
+            leads = Sightings(leads.places, leads.weights * _LEADS_FADE)
+            plan = plan_for(Sightings.of(draws.changes, 1 / len(draws)), chains[0].changes)
             for chain in chains:
                 chain.plan = plan
     kept = max(_LEAST_KEPT, int(budget / plan.cost / len(chains)))

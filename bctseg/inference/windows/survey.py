@@ -11,7 +11,8 @@ from bctseg.inference.target import Target
 from bctseg.runtime import Runtime
 
 _FINEST_TILE = 1024
-_COARSER = 8
+_COARSER = 16
+_WIDEST = 1 << 18
 _KNOTS = 40
 _WORTH_A_LOOK = -45.0
 _WORTH_KEEPING = -22.0
@@ -82,10 +83,10 @@ def _profiled(target: Target, start: int, end: int, changes: int, runtime: Runti
 
 
 def _tiles(start: int, end: int) -> Iterator[Ints]:
-    """Even knots in tiles that overlap, so that what one scale misses the next is fine enough for."""
+    """Even knots in tiles that overlap, at each scale that the search's grid is too coarse for."""
     width = _FINEST_TILE
-    while width == _FINEST_TILE or width < _COARSER * (end - start):
-        overlap = width // _COARSER
+    while width == _FINEST_TILE or width < _COARSER * min(end - start, _WIDEST):
+        overlap = width // 8
         for low in range(start + 1, max(start + 2, end - overlap), width - overlap):
             high = min(low + width, end)
             yield np.arange(low, high, max(1, (high - low) // _KNOTS))

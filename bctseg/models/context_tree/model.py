@@ -17,6 +17,7 @@ from bctseg.models.context_tree.sweep import Tally
 _ROUGH_NODES = 400
 """The rough search spends about what this many nodes cost, when each occurs at every knot."""
 _ROUGH_GROWS_FROM = 5_000_000
+_CACHED_NODES = 100_000
 
 
 class ContextTreeModel(SegmentModel):
@@ -30,7 +31,8 @@ class ContextTreeModel(SegmentModel):
         self._cores = Cores(self.index)
         self._idle: list[Tally] = []
         occurrences = self.index.occurrences
-        self.sweep_cost = 4.0 * float(occurrences.sum(dtype=np.int64)) / max(self.size, 1)
+        visits = float(occurrences.sum(dtype=np.int64)) / max(self.size, 1)
+        self.sweep_cost = visits * (6.0 if len(occurrences) < _CACHED_NODES else 10.0)
 
     def evidence_from(self, start: int, ends: Ints) -> Floats:
         span = core_span((start, start), (int(ends[0]), int(ends[-1])), self.size)
@@ -79,7 +81,7 @@ class ContextTreeModel(SegmentModel):
         return 3 * self.sweep_cost * span + (2 + symbols) * knots**2 * max(full_nodes, 1.0)
 
     def flank_cost(self, length: float, span: float) -> float:
-        return self.sweep_cost * (span + min(length, 2 * span + max(8192, length / 16)))
+        return self.sweep_cost * (span + min(length, span / 2 + 2000))
 
     def blocks(self, start: int, end: int, mirrored: bool) -> Iterator[Block]:
         return all_starts(self.index, self.prior, start, end, mirrored)

@@ -44,3 +44,16 @@ def mixed(odds: float, hits: float, trials: float, below: float) -> tuple[float,
     own, theirs = odds * hits, below * trials
     scale = 1.0 / (theirs * (odds + 1.0))
     return (own + theirs) * below * scale, own * (odds + 1.0) * scale
+
+
+@inlined
+def mixed_in_turn(odds: float, hits: float, trials: float, below: float) -> tuple[float, float]:
+    """`mixed` for one node updated again and again: its odds then wait for no division."""
+    updated = odds * (hits / (trials * below))
+    return below * (updated + 1.0) / (odds + 1.0), updated
+
+
+@inlined
+def is_moderate(odds: float) -> bool:
+    """Whether odds with no spill may stay as they are."""
+    return 1 / _FAR < odds < _FAR

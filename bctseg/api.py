@@ -1,0 +1,148 @@
+"""The Python interface. Keywords are the command line's options, with `_` for `-`."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any, Literal, TypedDict, Unpack
+
+from bctseg.analysis.segmentation import segment_records
+from bctseg.errors import UsageError
+from bctseg.readers import as_records
+from bctseg.records import Record
+from bctseg.results.types import Result
+from bctseg.runtime import Reporter, Runtime
+from bctseg.settings import ReadOptions, Settings, saved_parameters
+
+
+class _Reading(TypedDict, total=False):
+    alphabet: str | Sequence[str] | None
+    column: str | int | None
+    label_column: str | int | None
+    bins: int | str | Sequence[float] | None
+    region: str | Sequence[str] | None
+
+
+class _Trees(_Reading, total=False):
+    depth: int | None
+    beta: float | None
+    circular: bool
+    threads: int
+
+
+class _Exact(_Trees, total=False):
+    model: str
+    changes: int | None
+    max_changes: int | Literal["auto"] | None
+    min_length: int
+    sigma: float | None
+    prior_mean: float | None
+    prior_sd: float | None
+    prior_weight: float | None
+    prior_shape: float | None
+    prior_rate: float | None
+    p0: float | None
+    w0: float | None
+    family: str | None
+    max_order: int | None
+    order_decay: float | None
+    change_rate: float | None
+    dispersion: float | None
+
+
+class _Fit(_Exact, total=False):
+    classes: int | Literal["auto"] | None
+    concentration: float | None
+    share_classes: bool
+    sampler: str
+    iterations: int | None
+    burn_in: int | None
+    chains: int
+    seed: int
+
+
+def read(source: Any, *, model: str = "context-tree", **options: Unpack[_Reading]) -> list[Record]:
+    """The records of a file ("-" is standard input), or of anything that `fit` accepts.
+
+    A numeric `model` reads numbers instead of symbols.
+    """
+    _refuse_others("read", options, _Reading)
+    if isinstance(source, str) and _names_a_file(source):
+        source = Path(source)
+    return list(as_records(source, _split({"model": model, **options})[1], Reporter()))
+
+
+def fit(data: Any, **options: Unpack[_Fit]) -> Result:
+    """Sample the posterior of the number and places of changes.
+
+    `data` is a string of symbols, a list, an array, a data frame, a Biopython record, a
+    `pathlib.Path`, or what `read` returns.
+    """
+    _refuse_others("fit", options, _Fit)
+    return _segment("fit", data, options)
+
+
+def exact(data: Any, **options: Unpack[_Exact]) -> Result:
+    """The posterior that `fit` samples, with no sampling error. Long records are refused."""
+    _refuse_others("exact", options, _Exact)
+    return _segment("exact", data, options)
+
+
+def map_trees(
+    data: Any,
+    *,
+    result: Result | None = None,
+    at: Sequence[int] | None = None,
+    top: int = 1,
+    **options: Unpack[_Trees],
+) -> Result:
+    """The `top` trees of each segment: those of a `result`, those cut `at`, or the whole record."""
+    from bctseg.analysis.trees import inherit_options, tree_parameters, tree_records
+
+    _refuse_others("map_trees", options, _Trees)
+    settings, reading, runtime = _split(options)
+    if result is not None:
+        if not isinstance(result, Result):
+            raise UsageError("result must be what fit or exact returned")
+        settings, reading = inherit_options(result, settings, reading)
+    records = as_records(data, reading, runtime.reporter)
+    found = tree_records(
+        records, settings, runtime, top=top, at=at, result=result, regions=bool(reading.region)
+    )
+    parameters = saved_parameters("map-trees", settings, reading)
+    return Result("map-trees", parameters | tree_parameters(settings, top, result), list(found))
+
+
+def _segment(command: str, data: Any, options: Mapping[str, Any]) -> Result:
+    settings, reading, runtime = _split(options)
+    records = as_records(data, reading, runtime.reporter)
+    found = list(segment_records(records, settings, command, runtime))
+    return Result(command, saved_parameters(command, settings, reading), found)
+
+
+def _split(options: Mapping[str, Any]) -> tuple[Settings, ReadOptions, Runtime]:
+    given = {name: value for name, value in options.items() if value is not None}
+    if isinstance(given.get("region"), str):
+        given["region"] = [given["region"]]
+    threads = given.get("threads", 1)
+    if not isinstance(threads, int) or threads < 0:
+        raise UsageError(f"threads must be a whole number from 0, not {threads!r}")
+
+    def among(kind: Any) -> dict[str, Any]:
+        return {field.name: given[field.name] for field in fields(kind) if field.name in given}
+
+    settings = Settings(**among(Settings))
+    return settings, ReadOptions(**among(ReadOptions), numeric=settings.numeric), Runtime(threads)
+
+
+def _refuse_others(function: str, options: Mapping[str, Any], known: type) -> None:
+    for name in options.keys() - known.__annotations__.keys():
+        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+
+
+def _names_a_file(text: str) -> bool:
+    """Whether a string is meant as a path, be the file there or not."""
+    if text == "-" or os.path.exists(text):
+        return True
+    return "\n" not in text and bool(re.search(r"[/\\]|\.[A-Za-z]\w{0,6}$", text))

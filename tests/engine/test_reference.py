@@ -1,0 +1,59 @@
+"""The published data sets, against values from an independent recursion."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import bctseg
+
+LAMBDA = Path(__file__).parents[2] / "data" / "lambda.fa"
+LAMBDA_NUMBER = [0, 0, 0, 0, 0.884355003, 0.109587628, 0.005921203, 0.000135615, 5.48e-07, 4e-09, 0]
+LAMBDA_CHANGES = [22607, 27832, 37942, 46731]
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*at the cap")
+
+
+def near(record, position):
+    return record.locations.probability[np.abs(record.locations.position - position) <= 60].sum()
+
+
+def test_exact_on_lambda():
+    (record,) = bctseg.exact(LAMBDA, max_changes=10, threads=2).records
+    assert record.number == pytest.approx(LAMBDA_NUMBER, abs=1e-8)
+    assert record.log_evidence == pytest.approx(-65501.18926981164, abs=1e-6)
+    assert record.log_evidence_no_change == pytest.approx(-66098.33718382087, abs=1e-6)
+    assert [change.position for change in record.changes] == LAMBDA_CHANGES
+    assert [segment.description["depth"] for segment in record.segments] == [5, 1, 2, 3, 0]
+
+
+@pytest.mark.parametrize("windows", [False, True])
+def test_fit_finds_both_modes_of_lambdas_third_change(windows, monkeypatch):
+    if windows:
+        monkeypatch.setattr("bctseg.inference.fit.WHOLE_RECORD_COST", 0)
+    (record,) = bctseg.fit(LAMBDA, threads=2).records
+    assert record.diagnostics.converged
+    assert [change.position for change in record.changes] == LAMBDA_CHANGES
+    assert record.number[4] == pytest.approx(LAMBDA_NUMBER[4], abs=0.04)
+    assert [near(record, 37942), near(record, 38340)] == pytest.approx([0.40, 0.27], abs=0.05)
+
+
+def test_every_reference_case(outside):
+    for name, case in json.loads((outside / "reference" / "exact.json").read_text()).items():
+        words = case["options"].split()
+        options = {
+            k[2:].replace("-", "_"): int(v) for k, v in zip(words[::2], words[1::2], strict=True)
+        }
+        options |= {"column": "event"} if case["input"] == "el_nino.csv" else {}
+        (exact,) = bctseg.exact(outside / "data" / case["input"], threads=2, **options).records
+        (fit,) = bctseg.fit(outside / "data" / case["input"], **options).records
+        for key in ("number", "log_evidence", "log_evidence_no_change", "map_log_joint"):
+            assert getattr(exact, key) == pytest.approx(case[key], abs=1e-6), (name, key)
+        for record in (exact, fit):
+            assert [change.position for change in record.changes] == case["changes"], name
+        assert fit.number == pytest.approx(case["number"], abs=0.01), name
+        if (table := outside / "reference" / f"{name}.locations.tsv").exists():
+            rows = [line.split()[-2:] for line in table.read_text().splitlines()[1:]]
+            found = dict(zip(exact.locations.position, exact.locations.probability, strict=True))
+            assert max(abs(found.get(int(at), 0) - float(p)) for at, p in rows) < 1e-6, name
