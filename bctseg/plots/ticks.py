@@ -2,12 +2,14 @@
 
 import re
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator, ScalarFormatter
 
 from bctseg.plots.labels import axis_labels
-from bctseg.plots.style import CHARACTER, SMALL, drawable
+from bctseg.plots.page import RIGHT, WIDTH
+from bctseg.plots.style import CHARACTER, SMALL, drawable, inches_of
 from bctseg.plots.view import View
 from bctseg.plots.wording import is_nucleotide
 
@@ -40,13 +42,18 @@ def position_axis(axes: Axes, view: View, inches: float) -> None:
     """Tick and name the horizontal axis: by labels if there are any, else in round units."""
     if label_ticks(axes, view, inches):
         return
-    whole_ticks(axes.xaxis, 10 if view.last < 10**5 or view.length > view.last / 100 else 7)
-    axes.set_xlabel("Position")
-    if is_nucleotide(view.record):
-        size, unit = (1e6, "Mb") if view.length >= 2e6 else (1e3, "kb")
-        size, unit = (size, unit) if view.length >= 2e4 else (1, "bp")
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda at, _: f"{at / size + 0:,.15g}"))
-        axes.set_xlabel(f"Position ({unit})")
+    size, unit = 1, " (bp)" * is_nucleotide(view.record)
+    if unit and view.length >= 20_000:
+        size, unit = (10**6, " (Mb)") if view.length >= 2_000_000 else (1000, " (kb)")
+    most = 10 if view.last < 10**5 or (size > 1 and view.length > view.last / 100) else 7
+    locator = MaxNLocator(most, steps=_STEPS, integer=True, min_n_ticks=1)
+    ticks = {at: f"{at / size:,.15g}" for at in np.array(locator.tick_values(*view.limits))}
+    for at, text in list(ticks.items()):
+        room = (view.last + 0.5 - at) / view.length * inches + WIDTH - RIGHT
+        if not view.first <= at <= view.last or inches_of(text, SMALL) / 2 > room - 0.02:
+            del ticks[at]
+    axes.set_xticks(list(ticks), list(ticks.values()))
+    axes.set_xlabel("Position" + unit)
 
 
 def label_ticks(axes: Axes, view: View, inches: float) -> bool:

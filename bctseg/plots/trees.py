@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from bctseg.plots.branches import Branch, Owned, trees_in_view, unfold
 from bctseg.plots.page import LEFT, RIGHT, Page
 from bctseg.plots.record import align_tracks
-from bctseg.plots.segments import segment_track
+from bctseg.plots.segments import MOST_BOXES, has_classes, segment_track
 from bctseg.plots.style import CHARACTER, FAINT, GREY, INK, SMALL, colour, drawable
 from bctseg.plots.ticks import value_ticks
 from bctseg.plots.view import View
@@ -54,7 +54,7 @@ def draw_trees(page: Page, views: list[View], result: Result) -> None:
 
 def _draw_segments(page: Page, view: View, result: Result) -> None:
     page.heading(name_of(view, 56), facts(view, result))
-    if len(view.pieces) > 1:
+    if 1 < len(view.pieces) <= MOST_BOXES or has_classes(view):
         page.caption("The record")
         page.top += 0.2
         align_tracks(page, segment_track(page, view), view)

@@ -169,7 +169,7 @@ def rows_of(views: list[View]) -> list[View]:
     """A few records as they come; of many, the longest first, down to those too short to see."""
     if len(views) <= _ROWS_IN_ORDER:
         return views
-    ranked = sorted(views, key=lambda view: -view.length)[:MOST_ROWS]
+    ranked = sorted(views, key=lambda view: (-view.length, -len(view.changes)))[:MOST_ROWS]
     return [view for view in ranked if view.length >= ranked[0].length / 200]
 
 

@@ -107,4 +107,8 @@ def unconverged(record: RecordResult) -> bool:
 def tree_facts(tree: Tree, rank: int) -> str:
     """The line under a tree's name."""
     size = f"depth {tree.depth}, {counted(tree.leaves, 'leaf', 'leaves')}"
-    return f"no. {rank}: " * (rank > 1) + f"{size}, P {chance(tree.posterior)}"
+    small = 0 < tree.posterior < 0.01  # Among so many trees, even the best may be far from likely.
+    posterior = f"= {tree.posterior:.1g}" if small else chance(tree.posterior)
+    if tree.posterior == 0:
+        posterior = "< 1e-300"
+    return f"no. {rank}: " * (rank > 1) + f"{size}, P {posterior}"

@@ -66,6 +66,7 @@ def genome(count, id="genome", length=4_000_000):
 
 LAYOUTS = RESULTS | {
     "crowded": replace(RESULTS["classes"], records=[genome(4000)]),
+    "far": replace(RESULTS["circle"], records=[replace(EMPTY, start=199_999_001, length=1000)]),
     "zooms": replace(RESULTS["classes"], records=[genome(20, "W" * 300, 200_000_000)]),
     "records": replace(RESULTS["classes"], records=[genome(4, "contig" * n) for n in range(1, 9)]),
 }
