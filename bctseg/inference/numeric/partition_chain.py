@@ -21,7 +21,7 @@ from bctseg.runtime import Runtime
 
 _CALL = 1_000_000
 """Positions swept in one call of the kernel."""
-_BURN_IN, _BUDGET = 500_000, 100_000_000
+_BURN_IN, _BUDGET = 1_000_000, 100_000_000
 """Positions swept by each chain. It keeps at least as many sweeps as it burns."""
 _SHORT = 512
 _KNOT_SHARE = 64
@@ -60,7 +60,7 @@ def sample_partitions(
 ) -> tuple[Posterior, Track]:
     """The posterior, with the level at each position."""
     chains = [PartitionChain(model, random) for random in schedule.generators()]
-    burn_in = int(np.clip(_BURN_IN // model.size, 50, 2500))
+    burn_in = int(np.clip(_BURN_IN // model.size, 50, 5000))
     budget = int(np.clip(_BUDGET // model.size, 100, 20_000))
     sample = run_chains(chains, schedule, runtime, budget, burn_in)
     changes = best_partition(model, sample.draws)

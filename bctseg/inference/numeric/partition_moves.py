@@ -17,6 +17,7 @@ from bctseg.vector_math import exp
 
 WINDOW = 12
 _SHIFTS = 24
+_AT_ONCE = 256
 
 
 @inlined
@@ -25,7 +26,11 @@ def split_gain(sums: Floats, start: int, cut: int, end: int) -> float:
     first, at, last = np.uint64(start), np.uint64(cut), np.uint64(end)
     left = (sums[0, at] - sums[0, first]) + (sums[1, at] - sums[1, first])
     right = (sums[0, last] - sums[0, at]) + (sums[1, last] - sums[1, at])
-    before, after = float(cut - start), float(end - cut)
+    return _gain(left, right, float(cut - start), float(end - cut))
+
+
+@inlined
+def _gain(left: float, right: float, before: float, after: float) -> float:
     return (left * after - right * before) ** 2 / (before * after * (before + after))
 
 
@@ -38,20 +43,42 @@ def sweep(
     `log_odds[b]` is the prior's for a block more than b. One uniform serves until the next cut.
     """
     log_cost, precision = weights
-    size, count, ahead = old[-1], 0, 1
-    start, allowance = 0, 1 / (1 - random.random())
+    size, count, ahead, cut = old[-1], 0, 1, 1
+    odds, allowance = np.empty(_AT_ONCE), 1 / (1 - random.random())
     new[0] = 0
-    for cut in range(1, size):
-        ahead += old[np.uint64(ahead)] == cut
-        others = np.uint64(count + len(old) - ahead)
-        gain = precision * split_gain(sums, start, cut, old[np.uint64(ahead)])
-        allowance /= 1 + exp(min(log_odds[others] + log_cost + gain, 600.0))
-        if allowance < 1.0:
-            count += 1
-            new[count] = start = cut
-            allowance = 1 / (1 - random.random())
+    while cut < size:
+        ahead += old[ahead] == cut
+        places = min(old[ahead] - cut, _AT_ONCE if cut - new[count] > _AT_ONCE else 16)
+        log_prior = log_odds[count + len(old) - ahead] + log_cost
+        _fill_odds(odds, places, sums, (new[count], cut, old[ahead]), log_prior, precision)
+        product = 1.0
+        for i in range(places):
+            product *= 1 + odds[i]
+            cut += 1
+            if product > allowance:
+                count += 1
+                new[count] = cut - 1
+                allowance, product = 1 / (1 - random.random()), 1.0
+                break
+        allowance /= product
     new[count + 1] = size
     return count + 1
+
+
+@inlined
+def _fill_odds(
+    odds: Floats, places: int, sums: Floats, edges: tuple, log_prior: float, precision: float
+) -> None:
+    """The odds of a cut at each of some consecutive places within one range."""
+    start, first, end = edges
+    low, low_rest, high, high_rest = sums[0, start], sums[1, start], sums[0, end], sums[1, end]
+    passed, length = float(first - start), float(end - start)
+    for i in range(places):
+        at, before = np.uint64(first + i), passed + np.int32(i)
+        left = (sums[0, at] - low) + (sums[1, at] - low_rest)
+        right = (high - sums[0, at]) + (high_rest - sums[1, at])
+        log_odds = log_prior + precision * _gain(left, right, before, length - before)
+        odds[i] = exp(log_odds if log_odds < 600.0 else 600.0)
 
 
 @kernel

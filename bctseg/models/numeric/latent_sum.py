@@ -19,6 +19,9 @@ from bctseg.models.numeric.non_negative import IndependentModel, independent_evi
 
 _LONGEST_TABLE = 1 << 14
 _LARGEST_SUMMED_SLACK = 24
+_SHORT, _STRIDE = 12, 6
+_GLANCE = 200
+"""So many values rule out most wrong orders."""
 
 
 class LatentSums(NamedTuple):
@@ -69,13 +72,22 @@ def _at_order(
 @kernel
 def estimate(model: LatentSums, start: int, end: int, terms: Floats, random: Generator) -> float:
     """The log of an unbiased estimate of a range's evidence. `terms` gets each order's part."""
-    latents = np.empty(end - start + 2 * len(terms))
-    total = terms[0] = model.log_orders[0] + independent_evidence(model.law, model.sums, start, end)
-    for order in range(1, len(terms)):
-        term = terms[order] = model.log_orders[order] + _at_order(
-            model, order, start, end, latents, random
-        )
-        total = max(total, term) + math.log1p(math.exp(-abs(total - term)))
+    log_orders, run = model.log_orders, np.searchsorted(model.run_starts, start + 1)
+    first_gap = model.run_starts[run] if run < len(model.run_starts) else end
+    opening = model.values[start : min(end, first_gap, start + _GLANCE)]
+    latents, least = np.empty(end - start + 2 * len(terms)), np.empty(len(terms))
+    plain = independent_evidence(model.law, model.sums, start, end)
+    terms[:] = -np.inf
+    total = terms[0] = log_orders[0] + plain
+    # A short range allows every order and can hardly tell high ones apart, so a few stand for all.
+    first, stride = 1, _STRIDE if 1 < end - start <= _SHORT else 1
+    while first < len(terms):
+        group = min(stride, len(terms) - first) if first >= _STRIDE else 1
+        order, first = first + (int(random.random() * group) if group > 1 else 0), first + group
+        if lower(opening, order + 1, latents, least) >= 0.0:
+            own = _at_order(model, order, start, end, latents, random) if end - start > 1 else plain
+            term = terms[order] = log_orders[order] + own + math.log(group)
+            total = max(total, term) + math.log1p(math.exp(-abs(total - term)))
     return total
 
 
