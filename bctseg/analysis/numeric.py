@@ -61,17 +61,17 @@ def _check_support(record: Record, family: str | None) -> None:
 
 def _dependence_warnings(values: Floats, fitted: Fitted, settings: Settings) -> list[str]:
     """Models of independent noise explain drift by changes, which users should know."""
-    changes = fitted.posterior.changes
-    if settings.model == "moving-sum" or not len(changes):
+    if settings.model == "moving-sum" or len(fitted.posterior.changes) < 2:
         return []
-    standard, starts = fitted.scale.standard(values), np.append(0, changes)
-    standard -= np.repeat(standard[starts], counts := np.diff(starts, append=len(values)))
-    residuals = standard - np.repeat(np.add.reduceat(standard, starts) / counts, counts)
-    products = float((residuals[1:] * residuals[:-1]).sum())
-    correlation = products / (float((residuals**2).sum()) or 1.0)
-    if correlation < max(_NOTABLE_CORRELATION, 4 / math.sqrt(len(values))):
+    # Without dependence, values two apart differ as much as neighbours do. The largest steps are
+    # clipped, since changes make them.
+    standard = fitted.scale.standard(values)
+    near, far = np.abs(np.diff(standard)), np.abs(standard[2:] - standard[:-2])
+    limit = np.quantile(far, 0.8)
+    near_spread, far_spread = (np.mean(np.minimum(steps, limit) ** 2) for steps in (near, far))
+    if far_spread <= near_spread * (1 + max(_NOTABLE_CORRELATION, 5 / math.sqrt(len(values)))):
         return []
     return [
-        f"neighbours within segments are correlated ({correlation:.2f}), so some changes may be "
-        "only drift; --model moving-sum allows for that"
+        "neighbouring values are correlated, so some changes may be only drift; "
+        "--model moving-sum allows for that"
     ]

@@ -14,7 +14,6 @@ from bctseg.errors import DataError
 from bctseg.inference.chains import Schedule
 from bctseg.inference.number import cap_warnings, padded
 from bctseg.inference.numeric.levels import Track, independent_track, thinned
-from bctseg.inference.numeric.prior import SparsePrior
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
 from bctseg.inference.summaries import best_draw, summarise
@@ -27,8 +26,10 @@ from bctseg.settings import Settings
 
 DEFAULT_MAX_ORDER = 30
 DEFAULT_ORDER_DECAY = 0.1
-_RARITY = 20
-"""The default rate is 1/T, but a handful of values should not be expected to hold a change."""
+_EXPECTED_CHANGES = {"moving-sum": 1.0, "gaussian": 0.25}
+"""The first is the paper's. At 1, the Gaussian model often finds a change in plain noise."""
+_SHORT = 50
+"""A shorter series gets the rate of one this long."""
 _EXACT_DRAWS = 4000
 _ESTIMATES = 30
 """How many estimates of a segment's evidence are averaged to name its order."""
@@ -82,20 +83,32 @@ def _inferred(job: Job, model: LevelModel, prior: Prior) -> Posterior:
     return infer(model, prior, job.settings, job.command, job.runtime, _EXACT_DRAWS)
 
 
+def _change_prior(job: Job) -> tuple[Prior, dict[str, Any]]:
+    """All placements of a number of changes are equally likely. Also, the options chosen.
+
+    A uniform number would not do: one value alone fits as a segment about as well as it does
+    within another, and plain noise would dissolve into hundreds of changes.
+    """
+    settings, size = job.settings, len(job.seen.values)
+    if settings.changes is not None:
+        return prior_from(settings, size, spaced=False), {}
+    rate = float(settings.change_rate or _EXPECTED_CHANGES[settings.model] / max(size, _SHORT))
+    return prior_from(settings, size, spaced=False, rate=rate), {"change_rate": rate}
+
+
 def _gaussian(job: Job) -> Fitted:
     values, settings = job.seen.values, job.settings
     scale = Scale.of(values)
     model = GaussianModel(values, scale, NormalPrior.of(scale, settings))
-    prior = prior_from(settings, model.size, spaced=False, rate=settings.change_rate)
-    if prior.rate is None:
-        prior = SparsePrior(**vars(prior))
+    prior, chosen = _change_prior(job)
     if settings.sampler != "informed" and prior.known and prior.known <= prior.room:
         from bctseg.inference.numeric.chen import chen_posterior
 
         posterior = chen_posterior(model, prior, Schedule.of(settings), job.runtime)
     else:
         posterior = _inferred(job, model, prior)
-    return replace(_with_levels(model, scale, posterior), parameters=model.prior.parameters(scale))
+    parameters = model.prior.parameters(scale) | chosen
+    return replace(_with_levels(model, scale, posterior), parameters=parameters)
 
 
 def _barry_hartigan(job: Job) -> Fitted:
@@ -121,13 +134,10 @@ def _barry_hartigan(job: Job) -> Fitted:
 
 def _moving_sum_priors(job: Job) -> tuple[Prior, np.ndarray, dict[str, Any]]:
     """The priors of the changes and of the order, and the options that would give them."""
-    settings, size = job.settings, len(job.seen.values)
+    settings, (prior, chosen) = job.settings, _change_prior(job)
     max_order = DEFAULT_MAX_ORDER if settings.max_order is None else int(settings.max_order)
     decay = float(settings.order_decay or DEFAULT_ORDER_DECAY)
-    chosen: dict[str, Any] = {"max_order": max_order, "order_decay": decay}
-    if settings.changes is None:
-        chosen["change_rate"] = float(settings.change_rate or 1 / max(size, _RARITY))
-    prior = prior_from(settings, size, spaced=False, rate=chosen.get("change_rate"))
+    chosen |= {"max_order": max_order, "order_decay": decay}
     return prior, log_order_prior(max_order, decay), chosen
 
 

@@ -1,0 +1,80 @@
+"""Chen's (2021) comparison of Gibbs with Metropolis-within-Gibbs, on his five designs.
+
+He gave each sampler the same time. Here each gets the same estimated work, so the figures repeat.
+"""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from bctseg.inference.numeric.chen import ChenChain
+from bctseg.inference.prior import Prior
+from bctseg.models.numeric.gaussian import GaussianModel
+from bctseg.models.numeric.scale import NormalPrior, Scale
+from bctseg.settings import Settings
+from validation.check import Check
+
+DESIGNS = (
+    (50, (2, 4)),
+    (20_000, (2, 4)),
+    (100, (4, 6, 2)),
+    (100, (4, 6, 2, 4)),
+    (60, (4, 6, 2, 4)),
+)
+_WORK = 2e9
+"""Rough nanoseconds for each run."""
+
+
+def checks(data: Path, quick: bool) -> Iterator[Check]:
+    for size, means in DESIGNS[:1] if quick else DESIGNS:
+        changes = [30, 60] if len(means) == 3 else np.arange(1, len(means)) * size // len(means)
+        levels = np.repeat(means, np.diff([0, *changes, size]))
+        values = levels + np.random.default_rng(size + len(means)).normal(size=size)
+        settings = Settings("gaussian", sigma=1, prior_sd=1, prior_mean=float(np.mean(means)))
+        scale = Scale.of(values)
+        model = GaussianModel(values, scale, NormalPrior.of(scale, settings))
+        exact = exact_marginals(model, len(changes))
+        for sampler in ("gibbs", "metropolis"):
+            yield _compared(model, exact, sampler, _WORK / (10 if quick else 1))
+
+
+def exact_marginals(model: GaussianModel, count: int) -> np.ndarray:
+    """Row j is the posterior of the place of change j."""
+    size, inner = model.size, np.arange(1, model.size)
+    before, after = [model.evidence_from(0, inner)], [model.evidence_to(inner, size)]
+    for _ in range(count - 1):
+        table = np.where(np.tri(size - 1, k=-1), model.evidence_between(inner), -np.inf)
+        before.append(np.logaddexp.reduce(table + before[-1], axis=1))
+        after.append(np.logaddexp.reduce(table.T + after[-1], axis=1))
+    logs = np.array(before) + np.array(after[::-1])
+    return np.exp(logs - np.logaddexp.reduce(logs, axis=1, keepdims=True))
+
+
+def batch_means(draws: np.ndarray) -> tuple[float, float]:
+    """Effective sample size and Monte Carlo error of the mean, by overlapping batch means."""
+    count = len(draws)
+    width, passed = int(count ** (2 / 3)), np.append(0, np.cumsum(draws - draws.mean()))
+    batches = (passed[width:] - passed[:-width]) / width
+    variance = count * width / ((count - width) * (count - width + 1)) * (batches**2).sum()
+    return count * draws.var() / variance if variance else np.nan, np.sqrt(variance / count)
+
+
+def _compared(model: GaussianModel, exact: np.ndarray, sampler: str, work: float) -> Check:
+    count, size = len(exact), model.size
+    prior = Prior(size, spaced=False, known=count)
+    chain = ChenChain(model, prior, sampler == "gibbs", np.random.default_rng(0))
+    iterations = int(work / chain.cost)
+    chain.advance(iterations // 10)
+    drawn = chain.advance(iterations).changes.reshape(iterations, count).T
+    shares = np.array([np.bincount(places, minlength=size)[1:] for places in drawn]) / iterations
+    distance = np.abs(np.cumsum(shares - exact, axis=1)).sum(axis=1).max()
+    sizes, errors = np.array([batch_means(places) for places in drawn]).T
+    limit = 0.1 if sampler == "gibbs" else 0.5
+    return Check(
+        f"Chen: {sampler}, n = {size:,}, k = {count}",
+        f"Wasserstein {distance:.3f}, ESS {np.nanmin(sizes):,.0f}, MCSE {errors.max():.3f} "
+        f"in {iterations:,} draws",
+        f"Wasserstein under {limit}",
+        bool(distance < limit),
+    )
