@@ -34,7 +34,7 @@ _CHANGING = {
 
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:
-    yield from _false_alarms(50_000 if quick else 1_000_000)
+    yield from _false_alarms(300_000 if quick else 1_000_000)
     yield from _delays(5 if quick else 50)
     yield from _cost_of_few_starts(2 if quick else 20)
     if not quick:

@@ -58,7 +58,7 @@ def predict_record(
         offsets, rows = offsets[:-1], rows[:-1]
     symbol, predicted = record.values[offsets], rows.argmax(axis=1).astype(np.uint8)
     so_far = np.arange(1, len(offsets) + 1)
-    log_loss = np.cumsum(-np.log(rows[so_far - 1, symbol])) / so_far
+    log_loss = np.cumsum(np.log(1 / rows[so_far - 1, symbol])) / so_far
     zero_one_loss = np.cumsum(symbol != predicted) / so_far
     return RecordPrediction(
         record.id,

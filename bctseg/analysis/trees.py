@@ -113,6 +113,7 @@ def _record_result(cut: CutRecord, fits: list[_Fitted], settings: Settings) -> R
         if group.number in of_class
     ]
     warnings = list(dict.fromkeys(warning for fitted in fits for warning in fitted.warnings))
+    warnings += [f"{record.id}: empty record"] * (not len(record))
     # Only this tells a circle that is cut at its origin from one whose end segments are joined.
     changes = [segment.start for segment in segments[cut.joined or len(segments) == 1 :]]
     return RecordResult(

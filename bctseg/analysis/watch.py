@@ -16,7 +16,7 @@ Piece = Record | Codes
 """A new record, or more symbols of the latest."""
 
 _BLOCK = 1 << 16
-_PATIENCE = 1000
+_LONG_BLIND = 1000
 """So many symbols with none scored are worth a warning before the record ends."""
 
 
@@ -42,7 +42,7 @@ class Watcher:
                 for position, at, probability in self._detector.feed(piece[first : first + _BLOCK]):
                     self.alarms += 1
                     yield self._record, Alarm(position + shift, at + shift, probability)
-                self._check(_PATIENCE)
+                self._check(_LONG_BLIND)
                 advance(_BLOCK)
         self.read += len(piece)
 
@@ -59,10 +59,10 @@ class Watcher:
         self._detector = None  # Its memory is given back first.
         self._detector = Detector(prior, self._options)
 
-    def _check(self, patience: int) -> None:
+    def _check(self, enough: int) -> None:
         if (detector := self._detector) is None:
             return
-        if detector.read >= patience and not detector.scored and not self._said_blind:
+        if detector.read >= enough and not detector.scored and not self._said_blind:
             self._said_blind = True
             self._reporter.warn(
                 f"{self._record.id}: no {self._settings.context_depth + 1} known symbols in a row "

@@ -111,11 +111,13 @@ def _summarised(
     results: Iterable["_Predicted"], summary: list[str], reporter: Reporter
 ) -> Iterator["_Predicted"]:
     for record, result in results:
-        if not result.scored and result.train < result.length:
+        if not result.length:
+            reporter.warn(f"{record.id}: empty record")
+        elif not result.scored and result.train < result.length:
             reporter.warn(f"{record.id} has no scored position to predict; lower --depth")
-        elif not result.scored and result.length:
+        elif not result.scored:
             reporter.warn(f"--train leaves nothing of {record.id} to predict")
-        elif result.scored and len(summary) < _MOST_SHOWN:
+        elif len(summary) < _MOST_SHOWN:
             summary.append(
                 f"{printable(record.id)}: {result.scored:,} predictions, mean log-loss "
                 f"{result.log_loss:.4f} nats, {result.zero_one_loss:.1%} wrong\n"

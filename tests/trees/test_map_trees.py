@@ -7,14 +7,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from bctseg.analysis.segmentation import segment_records
 from bctseg.analysis.trees import inherit_options, tree_records
 from bctseg.errors import BctsegWarning, DataError, UsageError
+from bctseg.inference.prior import Prior
 from bctseg.models.context_tree.contexts import Contexts
 from bctseg.models.context_tree.index import scored_offsets
 from bctseg.models.context_tree.prior import tree_prior
+from bctseg.readers import as_records
 from bctseg.results.tree_text import tree_lines
 from bctseg.results.types import Change, Leaf, RecordResult, Result, Segment, SegmentClass
-from bctseg.runtime import Runtime
+from bctseg.runtime import Reporter, Runtime
 from bctseg.settings import ReadOptions, Settings
 from tests import naive
 from tests.process import ROOT, fasta, run, two_halves
@@ -81,6 +84,18 @@ def test_the_ends_of_a_circle_are_one_segment_unless_it_is_cut_there(changes):
         spans = [(1, first.end)] + [(last.start, 150)] * (1 not in changes)
         assert_describes(first, scored_in(record, *spans, circular=True))
         assert (first.trees == last.trees) == (1 not in changes)
+
+
+def test_a_circle_has_the_trees_that_exact_described():
+    text = two_halves(3, 80)
+    (record,) = as_records(text[20:] + text[:20], ReadOptions(alphabet="dna"), Reporter())
+    settings = Settings(depth=DEPTH, circular=True, changes=2)
+    (fit,) = segment_records([record], settings, "exact", Runtime())
+    (found,) = tree_records([record], settings, Runtime(), result=result_of(fit, circular=True))
+    assert len(found.segments) == 3
+    evidence = sum(segment.description["log_evidence"] for segment in found.segments[1:])
+    places = Prior(80, circular=True).log_places(np.array([c.position - 1 for c in fit.changes]))
+    assert evidence + places == pytest.approx(fit.map_log_joint)
 
 
 def test_a_circle_may_be_shorter_than_the_depth():
