@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.chains import Schedule, run_chains
+from bctseg.inference.chains import Schedule, advance_all, run_chains
 from bctseg.inference.classes.chain import ClassChain, changes_of
 from bctseg.inference.classes.consensus import Consensus, consensus
 from bctseg.inference.classes.moves import Sampler
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
 from bctseg.inference.classes.search import Found, Search
-from bctseg.inference.convergence import MOST_R_HAT, Sample
-from bctseg.inference.diagnostics import r_hat
+from bctseg.inference.convergence import LEAST_ESS, Sample, judge
 from bctseg.inference.draws import Draws
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.summaries import summarise
@@ -27,6 +26,7 @@ _LONG = 200_000
 """Longer inputs get two searches, and shorter ones a search for each chain."""
 _FEWEST_ITERATIONS, _MOST_ITERATIONS = 24, 5000
 _MOST_PATHS, _MOST_RUNS_KEPT = 600, 1_000_000
+_MOST_OVERRUN = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +58,11 @@ def class_posterior(
         lambda at: ClassChain(samplers[at], starts[at % len(starts)].state.path, burn_in, room),
         range(schedule.chains),
     )
-    sample = run_chains(chains, replace(schedule, sampler=SAMPLER), runtime, budget, burn_in)
+    sample = _sample(chains, replace(schedule, sampler=SAMPLER), runtime, budget, burn_in)
+    if caveats:
+        doubted = replace(sample.diagnostics, converged=False)
+        sample = replace(sample, diagnostics=doubted, warnings=sample.warnings + caveats)
     counts = np.array([chain.class_counts for chain in chains])
-    sample = _with_doubts(sample, counts, caveats)
     paths = [path for chain in chains for path, _ in chain.paths]
     estimate = consensus(paths, _pivot(chains, counts), prior)
     log_joint = samplers[0].state_of(estimate.path).log_joint
@@ -81,19 +83,36 @@ def _starts(
     if any(search.unfinished for search in searches):
         return starts, ["the search for classes stopped at its limit, and may have missed some"]
     if len(starts) == 1:
-        return starts, ["only one search found these classes, so better ones may exist"]
+        lead = found[0].score - found[1].score
+        return starts, [
+            f"the searches for classes ended {lead:,.0f} nats apart; "
+            "chains start from the best, but a better may exist"
+        ]
     return starts, []
 
 
-def _with_doubts(sample: Sample, class_counts: Ints, caveats: list[str]) -> Sample:
-    """Also watch the number of classes, and how the search went."""
-    seen, ratio = sample.diagnostics, r_hat(class_counts)
-    if ratio > MOST_R_HAT:
-        caveats = [*caveats, f"the chains disagree on the number of classes (R-hat {ratio:.2f})"]
-    diagnostics = replace(
-        seen, converged=seen.converged and not caveats, r_hat=max(seen.r_hat, ratio)
-    )
-    return replace(sample, diagnostics=diagnostics, warnings=sample.warnings + caveats)
+def _sample(
+    chains: Sequence[ClassChain], schedule: Schedule, runtime: Runtime, budget: int, burn_in: int
+) -> Sample:
+    """Run the chains, and overrun the budget if that looks enough for them to converge."""
+
+    def watched() -> list[Ints]:
+        return [np.array([chain.class_counts for chain in chains])]
+
+    sample = run_chains(chains, schedule, runtime, budget, burn_in, watched=watched)
+    while not (sample.diagnostics.converged or schedule.iterations):
+        done = sample.diagnostics.iterations
+        more = int(done * max(1.1 * LEAST_ESS / sample.diagnostics.ess - 1, 0.3))
+        if done + more > _MOST_OVERRUN * budget:
+            break
+        with runtime.reporter.task("sampling further", more * len(chains)) as tick:
+            later = advance_all(chains, more, runtime, tick)
+        runs = [
+            Draws.joined([sample.draws.selected(slice(at * done, (at + 1) * done)), run])
+            for at, run in enumerate(later)
+        ]
+        sample = judge(runs, schedule.sampler, burn_in, watched=watched())
+    return sample
 
 
 def _pivot(chains: Sequence[ClassChain], class_counts: Ints) -> Path:

@@ -14,7 +14,7 @@ from bctseg.inference.classes.paths import Path
 _MOST_TILES = 2048
 _MERGERS_WEIGHED = 6
 _MOST_SCALES = 4
-_SORTING_STEPS = 4
+_SORTING_STEPS = 8
 
 
 class Proposal(NamedTuple):
@@ -109,12 +109,15 @@ class Proposer:
         lengths = ends - starts
         sides = self._random.choice(len(starts), (2, 1), False, lengths / lengths.sum())
         fits = [self._model.fit(starts[side], ends[side], self._random) for side in sides]
+        moved = np.zeros(len(starts), bool)
         for step in range(_SORTING_STEPS):
             scores = self._model.scorer(fits)(starts, ends)
             lead = (scores[:, 1] - scores[:, 0]) / lengths
             # At first one of the pair may fit everything better, by luck.
-            moved = lead > (0.0 if step else np.median(lead))
+            before, moved = moved, lead > (0.0 if step else np.median(lead))
             fits = [self._model.fit(starts[s], ends[s], self._random) for s in (~moved, moved)]
+            if np.mean(moved != before) < 0.03:
+                break
         return moved, fits[0].log_evidence + fits[1].log_evidence
 
     @cached_property

@@ -16,7 +16,7 @@ from bctseg.inference.classes.proposals import Proposer
 
 _LONGEST_SETTLING = 40
 _SPLITS_TRIED, _SEEDS_TRIED = 2, 2
-_PROPOSING_COST = 12
+_PROPOSING_COST = 15
 """In iterations."""
 
 
@@ -45,7 +45,7 @@ class Search:
         best = self._settle(Path(bounds, np.zeros(len(bounds) - 1, np.int64)), -math.inf)
         failures = 0
         # Proposals are random, so a second round can succeed. It is tried if work is plentiful.
-        while failures < 1 + (self._left > self._work * 0.75):
+        while failures < 1 + (self._left > self._work / 2):
             if self._left <= 0:
                 self.unfinished = True
                 break

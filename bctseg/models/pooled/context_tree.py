@@ -16,7 +16,7 @@ from bctseg.models.context_tree.prior import TreePrior
 from bctseg.models.pooled.base import Fit, PooledModel, Scorer
 from bctseg.models.pooled.tree_draws import TreeDrawer
 
-_ROUGH_NODES = 25_000
+_FEWEST_ROUGH_NODES, _MOST_ROUGH_NODES = 4200, 25_000
 _LANES = 4
 
 
@@ -58,10 +58,11 @@ class PooledTrees(PooledModel):
         return scores
 
     def rough(self) -> "PooledTrees":
-        """With trees no deeper than a fixed number of contexts allows."""
-        if len(self.index.parent) <= _ROUGH_NODES:
+        """With trees cut where contexts become rare, or too many."""
+        nodes = min(max(self.size // 8, _FEWEST_ROUGH_NODES), _MOST_ROUGH_NODES)
+        if len(self.index.parent) <= nodes:
             return self
-        depth = int(np.sum(self.index.level_start <= _ROUGH_NODES)) - 2
+        depth = int(np.sum(self.index.level_start <= nodes)) - 2
         return PooledTrees(self._values, self._offsets, self.prior._replace(depth=depth))
 
 
