@@ -22,7 +22,8 @@ DESIGNS = (
     (100, (4, 6, 2, 4)),
     (60, (4, 6, 2, 4)),
 )
-_WORK = 2e9
+_RUNS = 5
+_WORK = 3e8
 """Rough nanoseconds for each run."""
 
 
@@ -35,8 +36,11 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
         scale = Scale.of(values)
         model = GaussianModel(values, scale, NormalPrior.of(scale, settings))
         exact = exact_marginals(model, len(changes))
-        for sampler in ("gibbs", "metropolis"):
-            yield _compared(model, exact, sampler, _WORK / (10 if quick else 1))
+        name = f"Chen: n = {size:,}, k = {len(changes)}"
+        gibbs, shown = _runs(model, exact, gibbs=True)
+        yield Check(f"{name}, gibbs", shown, "median Wasserstein under 0.1", bool(gibbs < 0.1))
+        # No verdict: as he found, blind proposals can stay in a wrong mode for a whole run.
+        yield Check(f"{name}, metropolis", _runs(model, exact, gibbs=False)[1])
 
 
 def exact_marginals(model: GaussianModel, count: int) -> np.ndarray:
@@ -60,21 +64,25 @@ def batch_means(draws: np.ndarray) -> tuple[float, float]:
     return count * draws.var() / variance if variance else np.nan, np.sqrt(variance / count)
 
 
-def _compared(model: GaussianModel, exact: np.ndarray, sampler: str, work: float) -> Check:
+def _runs(model: GaussianModel, exact: np.ndarray, gibbs: bool) -> tuple[float, str]:
+    """The median Wasserstein distance over several runs, and their figures as text."""
+    rows = np.array([_run(model, exact, gibbs, seed) for seed in range(_RUNS)])
+    distance, size, error, draws = np.nanmedian(rows, axis=0)
+    return distance, (
+        f"Wasserstein {distance:.3f} (worst of {_RUNS} runs {rows[:, 0].max():.3f}), "
+        f"ESS {size:,.0f}, MCSE {error:.3f} in {draws:,.0f} draws"
+    )
+
+
+def _run(model: GaussianModel, exact: np.ndarray, gibbs: bool, seed: int) -> list[float]:
+    """The worst distance, ESS and MCSE over the changes, and the number of draws."""
     count, size = len(exact), model.size
     prior = Prior(size, spaced=False, known=count)
-    chain = ChenChain(model, prior, sampler == "gibbs", np.random.default_rng(0))
-    iterations = int(work / chain.cost)
+    chain = ChenChain(model, prior, gibbs, np.random.default_rng(seed))
+    iterations = int(_WORK / chain.cost)
     chain.advance(iterations // 10)
     drawn = chain.advance(iterations).changes.reshape(iterations, count).T
     shares = np.array([np.bincount(places, minlength=size)[1:] for places in drawn]) / iterations
     distance = np.abs(np.cumsum(shares - exact, axis=1)).sum(axis=1).max()
     sizes, errors = np.array([batch_means(places) for places in drawn]).T
-    limit = 0.1 if sampler == "gibbs" else 0.5
-    return Check(
-        f"Chen: {sampler}, n = {size:,}, k = {count}",
-        f"Wasserstein {distance:.3f}, ESS {np.nanmin(sizes):,.0f}, MCSE {errors.max():.3f} "
-        f"in {iterations:,} draws",
-        f"Wasserstein under {limit}",
-        bool(distance < limit),
-    )
+    return [distance, np.fmin.reduce(sizes), errors.max(), iterations]

@@ -1,7 +1,8 @@
 """Each numeric model, at its defaults, on series of the Turing Change Point Dataset.
 
 The series were labelled by the annotators of van den Burg and Williams (2020), whose scores and
-published figures these are. Their changes are 0-based.
+published figures these are. Their changes are 0-based. The default prior on the order of a moving
+sum was chosen with these mean scores in view, so its figures are not those of held-out data.
 """
 
 import csv
@@ -70,8 +71,6 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     for model in MODELS:
         found = scores(lambda values, model=model: _changes(values, model=model))
         yield Check(f"Turing series: {model} at its defaults", shown(found), best)
-    name = "Turing series: moving-sum for broad regimes (options chosen with these scores in view)"
-    yield Check(name, shown(scores(_broad_regimes)), best)
 
 
 def _values(path: Path) -> np.ndarray:
@@ -80,9 +79,3 @@ def _values(path: Path) -> np.ndarray:
 
 def _changes(values: np.ndarray, **options: object) -> list[int]:
     return [change.position - 1 for change in analysed(values, **options).changes]
-
-
-def _broad_regimes(values: np.ndarray) -> list[int]:
-    """As the published binary segmentation: noise on the scale of the series, at most 5 changes."""
-    variance = float(np.nanvar(values))
-    return _changes(values, model="moving-sum", prior_rate=variance, prior_weight=1, max_changes=5)

@@ -19,13 +19,18 @@ from bctseg.inference.prior import Prior
 from bctseg.inference.summaries import best_draw, summarise
 from bctseg.models.numeric.base import LevelModel
 from bctseg.models.numeric.gaussian import GaussianModel
-from bctseg.models.numeric.moving_sum import MovingSumModel, log_order_prior
+from bctseg.models.numeric.moving_sum import MovingSumModel
+from bctseg.models.numeric.orders import (
+    DEFAULT_MAX_ORDER,
+    DEFAULT_ORDER_DECAY,
+    Orders,
+    log_order_prior,
+)
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 
-DEFAULT_MAX_ORDER = 30
-DEFAULT_ORDER_DECAY = 0.1
+_ONE_PRIOR_FOR_ALL_ORDERS = {"max_order", "order_decay", "prior_weight", "prior_rate"}
 _EXPECTED_CHANGES = {"moving-sum": 1.0, "gaussian": 0.25}
 """The first is the paper's. At 1, the Gaussian model often finds a change in plain noise."""
 _SHORT = 50
@@ -132,24 +137,28 @@ def _barry_hartigan(job: Job) -> Fitted:
     return Fitted(posterior, scale, track, unchanged, {"p0": p0, "w0": w0})
 
 
-def _moving_sum_priors(job: Job) -> tuple[Prior, np.ndarray, dict[str, Any]]:
-    """The priors of the changes and of the order, and the options that would give them."""
-    settings, (prior, chosen) = job.settings, _change_prior(job)
+def _geometric_orders(settings: Settings) -> tuple[np.ndarray, dict[str, Any]]:
+    """The paper's prior on the order, and the options that would give it."""
     max_order = DEFAULT_MAX_ORDER if settings.max_order is None else int(settings.max_order)
     decay = float(settings.order_decay or DEFAULT_ORDER_DECAY)
-    chosen |= {"max_order": max_order, "order_decay": decay}
-    return prior, log_order_prior(max_order, decay), chosen
+    return log_order_prior(max_order, decay), {"max_order": max_order, "order_decay": decay}
 
 
 def _normal_sums(job: Job) -> Fitted:
-    prior, log_orders, chosen = _moving_sum_priors(job)
-    scale = Scale.of(job.seen.values)
+    values, (prior, chosen) = job.seen.values, _change_prior(job)
+    scale = Scale.of(values)
     normal = NormalPrior.of(scale, job.settings)
-    model = MovingSumModel(job.seen.values, job.seen.run_starts, scale, normal, log_orders)
+    chosen |= normal.parameters(scale)
+    if _ONE_PRIOR_FOR_ALL_ORDERS & set(job.settings.given()):
+        log_orders, options = _geometric_orders(job.settings)
+        orders, chosen = Orders.alike(normal, log_orders), chosen | options
+    else:
+        orders = Orders.fitted(normal, scale.standard(values))
+        chosen = {name: chosen[name] for name in chosen if name not in _ONE_PRIOR_FOR_ALL_ORDERS}
+    model = MovingSumModel(values, job.seen.run_starts, scale, normal, orders)
     fitted = _with_levels(model, scale, _inferred(job, model, prior))
-    ranges = zip(*prior.ranges(fitted.posterior.changes), strict=True)
-    orders = [int((model.order_evidence(*edges) + log_orders).argmax()) for edges in ranges]
-    return replace(fitted, parameters=normal.parameters(scale) | chosen, orders=orders)
+    likeliest = model.likeliest_orders(*prior.ranges(fitted.posterior.changes))
+    return replace(fitted, parameters=chosen, orders=likeliest.tolist())
 
 
 def _latent_sums(job: Job) -> Fitted:
@@ -159,9 +168,9 @@ def _latent_sums(job: Job) -> Fitted:
 
     if job.settings.family != "gamma" and (job.seen.values / LARGEST_TOTAL).sum() > 1:
         raise DataError(f"the counts add up to over {LARGEST_TOTAL:g}; use --family gamma")
-    prior, log_orders, chosen = _moving_sum_priors(job)
+    (prior, chosen), (log_orders, options) = _change_prior(job), _geometric_orders(job.settings)
     plain = IndependentModel(job.seen.values, job.settings)
-    chosen = plain.parameters() | chosen
+    chosen = plain.parameters() | chosen | options
     if len(log_orders) == 1 or not prior.room or (prior.known or 0) > prior.room:
         fitted = _with_levels(plain, plain.scale, _inferred(job, plain, prior))
         return replace(fitted, parameters=chosen, orders=[0] * (len(fitted.posterior.changes) + 1))

@@ -13,8 +13,8 @@ from bctseg.models.numeric.latent_sum import LatentSums, order_evidence
 from bctseg.models.numeric.latents import Law, log_joint, log_weight_table, lower
 from bctseg.models.numeric.lift_draws import drawn_over_lifts
 from bctseg.models.numeric.lift_sums import summed_over_lifts
-from bctseg.models.numeric.moving_sum import log_order_prior
 from bctseg.models.numeric.non_negative import IndependentModel
+from bctseg.models.numeric.orders import log_order_prior
 from bctseg.settings import Settings
 from tests.numeric.helpers import Enumerated, positions, segment
 

@@ -10,7 +10,8 @@ from scipy import linalg, stats
 from scipy.special import logsumexp
 
 from bctseg.models.numeric.gaussian import GaussianModel
-from bctseg.models.numeric.moving_sum import MovingSumModel, log_order_prior
+from bctseg.models.numeric.moving_sum import MovingSumModel
+from bctseg.models.numeric.orders import Orders, log_order_prior
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.models.numeric.sums import moments, prefix_sums
 from bctseg.settings import Settings
@@ -29,7 +30,9 @@ def moving_sum(values, max_order, gaps=()):
     scale = Scale.of(values)
     prior = NormalPrior.of(scale, Settings("moving-sum", **PRIOR))
     gaps = np.array(gaps, np.int64)
-    return MovingSumModel(values, gaps, scale, prior, log_order_prior(max_order, 0.1))
+    return MovingSumModel(
+        values, gaps, scale, prior, Orders.alike(prior, log_order_prior(max_order, 0.1))
+    )
 
 
 def correlations(order, runs):
@@ -135,14 +138,38 @@ def test_moving_sum_evidence_is_a_multivariate_t(gaps):
         assert model.order_evidence(start, end) == pytest.approx(expected)
         forwards = model.evidence_from(start, np.arange(start + 1, 31))[end - start - 1]
         backwards = model.evidence_to(np.arange(end), end)[start]
-        assert [forwards, backwards] == pytest.approx([logsumexp(expected + model.log_orders)] * 2)
+        assert [forwards, backwards] == pytest.approx(
+            [logsumexp(expected + model.orders.log_chances)] * 2
+        )
+
+
+def test_each_fitted_order_has_its_own_prior():
+    values = np.random.default_rng(5).normal(size=80).cumsum()
+    scale = Scale.of(values)
+    prior, standard = NormalPrior.of(scale, Settings("moving-sum")), scale.standard(values)
+    orders = Orders.fitted(prior, standard)
+    found = MovingSumModel(values, np.empty(0, np.int64), scale, prior, orders).order_evidence(
+        0, 80
+    )
+    for evidence, (width, _, weight, rate) in zip(found, zip(*orders, strict=True), strict=True):
+        shape = (correlations(width - 1, [80]) + 1 / weight) * rate * scale.unit**2
+        law = stats.multivariate_t(np.full(80, values.mean()), shape, df=2)
+        assert evidence == pytest.approx(law.logpdf(values))
+    assert logsumexp(orders.log_chances) == pytest.approx(0)
+
+
+def test_a_random_walk_changes_only_where_it_jumps():
+    values = np.random.default_rng(6).normal(size=500).cumsum() + 15 * (np.arange(500) >= 300)
+    assert positions(segment(values, model="moving-sum")) == [301]
 
 
 def test_moving_sum_level_is_that_of_generalised_least_squares():
     values = np.random.default_rng(4).normal(size=15).cumsum()
     model, scale = moving_sum(values, 4), Scale.of(values)
     pulls = [np.linalg.solve(correlations(order, [15]), np.ones(15)) for order in range(5)]
-    joint = np.array([dense_evidence(values, order) for order in range(5)]) + model.log_orders
+    joint = (
+        np.array([dense_evidence(values, order) for order in range(5)]) + model.orders.log_chances
+    )
     expected = np.exp(joint - logsumexp(joint)) @ [p @ values / (p.sum() + 0.1) for p in pulls]
     level = model.levels(np.array([0]), np.array([15]))[0][0]
     assert scale.centre + scale.unit * level == pytest.approx(expected)

@@ -1,6 +1,7 @@
 """Sampling the Barry-Hartigan posterior. One iteration is one sweep of the series."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
@@ -23,6 +24,8 @@ _CALL = 1_000_000
 """Positions swept in one call of the kernel."""
 _BURN_IN, _BUDGET = 1_000_000, 100_000_000
 """Positions swept by each chain. It keeps at least as many sweeps as it burns."""
+_MOST_KEPT = 10_000_000
+"""Changes in all the draws: a drifting series may have one at every fifth position."""
 _SHORT = 512
 _KNOT_SHARE = 64
 """Beyond `_SHORT` knots, a lattice has only one for this many positions of the series."""
@@ -43,6 +46,16 @@ class PartitionChain:
         limits = model.floor, model.total, model.p0, model.w0, model.most_blocks
         self._data = model.sums, log_odds, limits
 
+    @property
+    def blocks(self) -> int:
+        return len(self._bounds) - 1
+
+    def burn(self, iterations: int, tick: Callable[[float], None]) -> None:
+        """Go on, keeping nothing."""
+        step = max(1, _CALL // self._model.size)
+        for done in range(0, iterations, step):
+            tick(len(self.advance(min(step, iterations - done))))
+
     def advance(self, iterations: int) -> Draws:
         size, parts = self._model.size, []
         step = max(1, _CALL // size)
@@ -60,9 +73,14 @@ def sample_partitions(
 ) -> tuple[Posterior, Track]:
     """The posterior, with the level at each position."""
     chains = [PartitionChain(model, random) for random in schedule.generators()]
-    burn_in = int(np.clip(_BURN_IN // model.size, 50, 5000))
+    burn_in = schedule.burn_in
+    if burn_in is None:
+        burn_in = int(np.clip(_BURN_IN // model.size, 50, 5000))
+    with runtime.reporter.task("burning in", burn_in * len(chains)) as tick:
+        runtime.map(lambda chain: chain.burn(burn_in, tick), chains)
     budget = int(np.clip(_BUDGET // model.size, 100, 20_000))
-    sample = run_chains(chains, schedule, runtime, budget, burn_in)
+    budget = min(budget, max(_MOST_KEPT // sum(chain.blocks for chain in chains), 20))
+    sample = run_chains(chains, schedule, runtime, budget, burn_in, burnt=True)
     changes = best_partition(model, sample.draws)
     posterior = summarise(sample, model.size, changes, model.log_joint_of(changes))
     return posterior, _track(model, thinned(sample.draws, model.size))
@@ -70,7 +88,7 @@ def sample_partitions(
 
 def _track(model: BarryHartigan, draws: Draws) -> Track:
     starts, ends, owners = Pieces.of(draws, model.size)
-    within = np.bincount(owners, model.within(starts, ends)) + model.floor
+    within = np.add.reduceat(model.within(starts, ends), np.flatnonzero(starts == 0)) + model.floor
     shrinkage = model.given_partition(draws.counts + 1, within).moments
     chances = np.full(len(starts), 1 / len(draws))
     return mixed_track(starts, ends, chances, *model.levels(starts, ends, shrinkage[:, owners]))

@@ -38,7 +38,7 @@ class BarryHartigan:
         self.floor = _floor(standard)
         self.total = scale.variance * size + self.floor
         self.most_blocks = max(1, size - 4) if scale.variance else 1
-        factorials = log_gammas(np.arange(size + 1) + 1.0)
+        factorials = log_gammas(np.arange(1, size + 2, dtype=np.float64))
         self.log_partition = _log_partition_prior(factorials, p0)
         # Both are indexed by b: the prior of one partition, and the number of partitions.
         self.log_placements = np.append(0, factorials[-2] - factorials[:-1] - factorials[-2::-1])

@@ -39,7 +39,7 @@ def _multiplier(logs: Floats, slack: int) -> float:
     while high - low > 1 / (slack + 1):
         middle, taken = (low + high) / 2, 0
         for gain in gains.ravel():
-            taken += gain > middle
+            taken += 1 if gain > middle else 0
         low, high = (middle, high) if taken > slack else (low, middle)
     return (low + high) / 2 if slack else 0.0
 

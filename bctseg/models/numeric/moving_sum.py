@@ -14,65 +14,60 @@ from bctseg.arrays import Floats, Ints
 from bctseg.jit import inlined, kernel
 from bctseg.models.numeric.base import LevelModel, level_variance
 from bctseg.models.numeric.gaussian import length_terms
+from bctseg.models.numeric.orders import Orders
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.vector_math import exp, log
 
 _LEVEL, _SCATTER, _HARMONIC, _CONSTANT = range(4)
-
-
-def log_order_prior(max_order: int, decay: float) -> Floats:
-    """log P(m) ∝ m·log(1 − ρ), for m up to `max_order`."""
-    weights = np.arange(max_order + 1) * math.log1p(-decay)
-    return weights - np.logaddexp.reduce(weights)
+_LOG_CHANCES = 6  # Its place in the kernels' `data`.
 
 
 class MovingSumModel(LevelModel):
-    """`run_starts` are the positions that follow a gap, and `log_orders` is the prior of m."""
+    """`run_starts` are the positions that follow a gap."""
 
     def __init__(
-        self, values: Floats, run_starts: Ints, scale: Scale, prior: NormalPrior, log_orders: Floats
+        self, values: Floats, run_starts: Ints, scale: Scale, prior: NormalPrior, orders: Orders
     ) -> None:
-        self.size = len(values)
-        self.prior = prior
-        self.log_orders = log_orders
-        self.sweep_cost = 3.0 * len(log_orders)
-        self.pair_cost = 12.0 * len(log_orders)
-        self._standard = scale.standard(values)
-        self._run_starts = run_starts
-        self._mirrored = self._standard[::-1].copy(), (self.size - run_starts)[::-1].copy()
-        self._by_length = length_terms(self.size, scale, prior)
-        self._log_growth = np.log1p(1 / np.arange(1.0, self.size + 2))
+        self.size, self.prior, self.orders = len(values), prior, orders
+        self.sweep_cost, self.pair_cost = 3.0 * len(orders.widths), 12.0 * len(orders.widths)
+        standard, log_growth = scale.standard(values), np.log1p(1 / np.arange(1.0, self.size + 2))
+        shared = log_growth, prior.mean, prior.shape, *orders
+        self._forwards = standard, run_starts, *shared
+        # A moving sum read backwards is one too.
+        self._backwards = standard[::-1].copy(), (self.size - run_starts)[::-1].copy(), *shared
+        self._by_length = length_terms(self.size, scale, prior._replace(rate=1.0))
 
     def evidence_from(self, start: int, ends: Ints) -> Floats:
-        return self._summed(self._standard, self._run_starts, start, ends - start)
+        return self._summed(self._forwards, start, ends - start)
 
     def evidence_to(self, starts: Ints, end: int) -> Floats:
-        # A moving sum read backwards is one too.
-        return self._summed(*self._mirrored, self.size - end, end - starts[::-1])[::-1].copy()
+        return self._summed(self._backwards, self.size - end, end - starts[::-1])[::-1].copy()
 
     def order_evidence(self, start: int, end: int) -> Floats:
-        """Log evidence of one range at each order."""
+        """Log evidence of one range at each of the orders."""
         return self._by_order(np.array([start]), np.array([end]))[0, 0]
+
+    def likeliest_orders(self, starts: Ints, ends: Ints) -> Ints:
+        """The most probable order of each range."""
+        joint = self._by_order(starts, ends)[0] + self.orders.log_chances
+        return self.orders.widths[joint.argmax(axis=1)] - 1
 
     def levels(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
         evidence, centres, weights, rates = self._by_order(starts, ends)
-        joint = evidence + self.log_orders
+        joint = evidence + self.orders.log_chances
         shares = np.exp(joint - np.logaddexp.reduce(joint, axis=1, keepdims=True))
-        shapes = self.prior.shape + (ends - starts)[:, None] / 2
-        variances = level_variance(rates, shapes, weights)
+        variances = level_variance(rates, self.prior.shape + (ends - starts)[:, None] / 2, weights)
         means = (shares * centres).sum(axis=1)
         return means, (shares * (variances + (centres - means[:, None]) ** 2)).sum(axis=1)
 
-    def _summed(self, values: Floats, run_starts: Ints, start: int, lengths: Ints) -> Floats:
+    def _summed(self, data: tuple, start: int, lengths: Ints) -> Floats:
         if not len(lengths):
             return np.empty(0)
-        data = values, run_starts, self._log_growth, tuple(self.prior)
-        return _over_orders(data, self.log_orders, int(start), lengths) + self._by_length[lengths]
+        return _over_orders(data, int(start), lengths) + self._by_length[lengths]
 
     def _by_order(self, starts: Ints, ends: Ints) -> Floats:
         """Tables by range and order: log evidence, and the posterior's mean, weight and rate."""
-        data = self._standard, self._run_starts, self._log_growth, tuple(self.prior)
-        tables = _each_order(data, len(self.log_orders), starts, ends)
+        tables = _each_order(self._forwards, starts, ends)
         tables[0] += self._by_length[ends - starts, None]
         return tables
 
@@ -133,10 +128,13 @@ def _updated(belief: tuple, width: int, sums: Floats, i: int) -> tuple:
 
 
 @kernel
-def _one_order(data: tuple, width: int, start: int, lengths: Ints, terms: Floats) -> tuple:
+def _one_order(data: tuple, which: int, start: int, lengths: Ints, terms: Floats) -> tuple:
     """Fill in the log evidence of each length, but for `length_terms`; give the last belief."""
-    values, run_starts, log_growth, (mean, weight, shape, rate, _) = data
-    belief = (0.0, mean, weight, rate)
+    values, run_starts, log_growth, mean, shape, widths, _, weights, rates = data
+    width, belief = (
+        widths[which],
+        (shape * math.log(rates[which]), mean, weights[which], rates[which]),
+    )
     sums = np.empty((4, len(lengths) + 1))
     run, position, done = np.searchsorted(run_starts, start + 1), start, 0
     while done < len(lengths):
@@ -157,12 +155,12 @@ def _one_order(data: tuple, width: int, start: int, lengths: Ints, terms: Floats
 
 
 @kernel
-def _over_orders(data: tuple, log_orders: Floats, start: int, lengths: Ints) -> Floats:
+def _over_orders(data: tuple, start: int, lengths: Ints) -> Floats:
     """log Σ_m P(m)·p(x | m), but for `length_terms`."""
-    terms = np.empty(len(lengths))
+    terms, log_orders = np.empty(len(lengths)), data[_LOG_CHANCES]
     highest, total = np.full(len(lengths), -np.inf), np.zeros(len(lengths))
     for order in range(len(log_orders)):
-        _one_order(data, order + 1, start, lengths, terms)
+        _one_order(data, order, start, lengths, terms)
         log_order = log_orders[order]
         for i in range(len(lengths)):
             term, high, so_far = terms[i] + log_order, highest[i], total[i]
@@ -175,12 +173,13 @@ def _over_orders(data: tuple, log_orders: Floats, start: int, lengths: Ints) -> 
 
 
 @kernel
-def _each_order(data: tuple, orders: int, starts: Ints, ends: Ints) -> Floats:
+def _each_order(data: tuple, starts: Ints, ends: Ints) -> Floats:
+    orders = len(data[_LOG_CHANCES])
     tables, term, length = np.empty((4, len(starts), orders)), np.empty(1), np.empty(1, np.int64)
     for i in range(len(starts)):
         length[0] = ends[i] - starts[i]
         for order in range(orders):
-            _, mean, weight, rate = _one_order(data, order + 1, starts[i], length, term)
+            _, mean, weight, rate = _one_order(data, order, starts[i], length, term)
             tables[0, i, order], tables[1, i, order] = term[0], mean
             tables[2, i, order], tables[3, i, order] = weight, rate
     return tables
