@@ -47,10 +47,13 @@ def start(*arguments, **options):
     return subprocess.Popen(command, text=True, **pipes | {"env": environment()} | options)
 
 
+def lacks(*tools):
+    """Whether one of these programs is missing. CI installs them, so there that is no excuse."""
+    return not os.environ.get("CI") and not all(map(shutil.which, tools))
+
+
 def needs(*tools):
-    """Skip a test where these programs are missing, unless this is CI, which installs them."""
-    missing = [tool for tool in tools if not shutil.which(tool)]
-    return pytest.mark.skipif(bool(missing) and not os.environ.get("CI"), reason=f"needs {missing}")
+    return pytest.mark.skipif(lacks(*tools), reason=f"needs {', '.join(tools)}")
 
 
 def two_halves(seed, length=400):

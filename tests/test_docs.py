@@ -3,7 +3,7 @@
 A page's `sh` and `python` blocks run in order, in a scratch folder with a copy of data/. A comment
 on the line before a block changes that: `<!-- not run -->` skips it, `<!-- file: NAME -->` saves
 it, and `<!-- output -->` says that the block before printed each of its lines (apart from `...`,
-and whatever the spacing).
+and whatever the spacing). Outside CI, a block that calls a missing tool is skipped too.
 """
 
 import re
@@ -12,10 +12,11 @@ import subprocess
 
 import pytest
 
-from tests.process import ROOT, environment, path_with_command
+from tests.process import ROOT, environment, lacks, path_with_command
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+OPTIONAL_TOOL = re.compile(r"\b(bedtools|tabix|bgzip|make) ")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -47,12 +48,12 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
     names, printed = {}, ""
     for mark, language, code in BLOCK.findall(page.read_text()):
         if mark == "output":
-            for line in words_by_line(code):
+            for line in words_by_line(code) if printed is not None else []:
                 assert line in words_by_line(printed), printed
         elif mark.startswith("file: "):
             (tmp_path / "scratch" / mark.removeprefix("file: ")).write_text(code)
         elif mark != "not run" and language == "sh":
-            printed = run_shell(code, variables)
+            printed = None if lacks(*OPTIONAL_TOOL.findall(code)) else run_shell(code, variables)
         elif mark != "not run" and language == "python":
             exec(compile(code, page.name, "exec"), names)
             printed = capsys.readouterr().out

@@ -19,11 +19,11 @@ from bctseg.cli.options import (
 from bctseg.cli.output import Output, open_output
 from bctseg.cli.own_option import own_option
 from bctseg.cli.reporting import reporting
-from bctseg.cli.writing import layout_from, saved_parameters, write_result
+from bctseg.cli.writing import layout_from, write_result
 from bctseg.errors import UsageError
 from bctseg.results.text import header_line, row_line
 from bctseg.runtime import Runtime
-from bctseg.settings import Settings
+from bctseg.settings import Settings, saved_parameters
 
 if TYPE_CHECKING:
     from bctseg.analysis.stretches import CutRecord

@@ -20,10 +20,11 @@ from bctseg.cli.output import open_output
 from bctseg.cli.own_option import own_option
 from bctseg.cli.reporting import reporting
 from bctseg.cli.terminal import terminal
-from bctseg.cli.writing import layout_from, saved_parameters, write_result
+from bctseg.cli.writing import layout_from, write_result
 from bctseg.errors import DataError, UsageError
 from bctseg.results.text import header_line, inert, printable, row_line
 from bctseg.runtime import Reporter, Runtime
+from bctseg.settings import saved_parameters
 
 if TYPE_CHECKING:
     from bctseg.analysis.predict import RecordPrediction

@@ -6,8 +6,9 @@ from bctseg.cli.inputs import can_be_read_twice, checked_sources
 from bctseg.cli.options import read_options_from, settings_from
 from bctseg.cli.output import open_output
 from bctseg.cli.reporting import Silent, reporting
-from bctseg.cli.writing import layout_from, saved_parameters, write_result
+from bctseg.cli.writing import layout_from, write_result
 from bctseg.runtime import Runtime
+from bctseg.settings import saved_parameters
 
 
 def run(command: str, values: dict[str, Any]) -> None:

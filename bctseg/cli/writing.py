@@ -8,7 +8,6 @@ from bctseg.cli.output import COMPRESSED, Output
 from bctseg.cli.terminal import terminal
 from bctseg.errors import UsageError
 from bctseg.results.choices import Layout
-from bctseg.settings import ReadOptions, Settings
 
 if TYPE_CHECKING:
     from bctseg.results.types import RecordResult
@@ -36,12 +35,6 @@ def layout_from(values: dict[str, Any]) -> Layout:
     if chosen in (None, "bed") and implied == "bed" and ending != ".bed":
         table = table or "locations"
     return Layout(chosen or implied, table, values.get("bin_width"))
-
-
-def saved_parameters(command: str, settings: Settings, reading: ReadOptions) -> dict[str, Any]:
-    """All that shaped the values. Paths, regions and threads stay out, so that parts can merge."""
-    shaping = {name: getattr(reading, name) for name in ("alphabet", "bins", "column")}
-    return settings.parameters(command) | shaping
 
 
 def write_result(
