@@ -36,9 +36,10 @@ def _long_record(path: Path, length: int) -> Check:
     (record,) = run.records
     found = [change["position"] for change in record["changes"]]
     matched = true_positives(np.cumsum(lengths)[:-1] + 1, found, _MARGIN)
+    converged = record["diagnostics"]["converged"]
     return Check(
         f"{length / 1e6:.0f} Mb with {_PLANTED} changes",
-        f"{run}; {matched} of them among {len(found)}; converged: {record['diagnostics']['converged']}",
+        f"{run}; {matched} of them among {len(found)}; converged: {converged}",
         f"all within {_MARGIN} bases, 20 minutes, 8 GB",
         matched == _PLANTED and run.seconds <= 1200 and run.megabytes <= 8000,
     )

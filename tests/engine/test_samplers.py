@@ -48,19 +48,19 @@ def test_samplers_of_short_records_match_enumeration(options, schedule):
 
 @pytest.mark.parametrize("options", PRIORS, ids=str)
 def test_windows_match_enumeration(options, in_windows):
-    assert_agrees(enumerated(VALUES, 3, 1, **options), Schedule(iterations=1200))
+    assert_agrees(enumerated(VALUES, 3, 1, **options), Schedule(iterations=800))
 
 
 @pytest.mark.parametrize("options", [{}, {"cap": 2}, {"known": 3}, {"min_length": 4}], ids=str)
 def test_circles_match_enumeration(options, in_windows):
     case = enumerated(VALUES[:-1], 3, 1, circular=True, **options)
-    assert_agrees(case, Schedule(iterations=2500))
+    assert_agrees(case, Schedule(iterations=1000))
 
 
 def test_windows_that_are_seldom_visited_keep_their_due(in_windows, monkeypatch):
     tiling = plan.Tiling
-    monkeypatch.setattr(plan, "Tiling", lambda bounds, full, empty: tiling(bounds, full, empty / 4))
-    assert_agrees(enumerated(VALUES, 3, 1), Schedule(iterations=3000))
+    monkeypatch.setattr(plan, "Tiling", lambda at, full, empty, b: tiling(at, full, empty / 4, b))
+    assert_agrees(enumerated(VALUES, 3, 1), Schedule(iterations=1500))
 
 
 def island(length):

@@ -6,8 +6,12 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 
-_BLUR = {1: 0.2, 4: 0.2, 16: 0.2, 64: 0.17, 256: 0.12, 1024: 0.07, 4096: 0.04}
-"""A sighting is spread over boxes of these widths, in these shares."""
+_WIDTHS = (1, 4, 16, 64, 256, 1024, 4096)
+_GUESSED = (0.15, 0.15, 0.15, 0.15, 0.15, 0.15, 0.1)
+_DRAWN = (0.15, 0.2, 0.25, 0.25, 0.13, 0.015, 0.005)
+"""A sighting is spread over boxes of these widths: widely if guessed, since a guess is one point."""
+_HARDLY_ANYWHERE = 0.02
+_TAIL = 0.025
 _ANYWHERE = 10
 _FOR_A_CHANGE = 14
 _LEAST, _MOST = 22, 110
@@ -29,22 +33,26 @@ class Sightings(NamedTuple):
         return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
-def candidates_expected(mass: Floats) -> Floats:
+def candidates_expected(mass: float) -> float:
     """About how many candidates a window gets that holds this many changes."""
-    return _ANYWHERE + mass + np.clip(_FOR_A_CHANGE * mass, _LEAST, _MOST) * (mass > 0)
+    return _ANYWHERE + mass + _learnt(mass)
+
+
+def _learnt(mass: float) -> float:
+    return min(max(_FOR_A_CHANGE * mass, _LEAST), _MOST) if mass > 1e-6 else 0.0
 
 
 class Attention:
     """A step function over positions, whose sum over a window is the changes expected there."""
 
-    def __init__(self, seen: Sightings, size: int, circular: bool) -> None:
+    def __init__(self, seen: Sightings, size: int, circular: bool, drawn: bool) -> None:
         places, inverse = np.unique(seen.places, return_inverse=True)
         weights = np.bincount(inverse, seen.weights, len(places))
         if circular:
             places, weights = np.append(places, places + size), np.tile(weights, 2)
         self._places, self._seen = places, np.append(0, np.cumsum(weights))
         bounds, steps = [np.array([0, 2 * size])], [np.zeros(2)]
-        for width, share in _BLUR.items():
+        for width, share in zip(_WIDTHS, _DRAWN if drawn else _GUESSED, strict=True):
             lows = np.maximum(places - width // 2, 0)
             bounds += [lows, lows + width]
             steps += [weights * (share / width), weights * (-share / width)]
@@ -58,6 +66,13 @@ class Attention:
         """The changes expected between each bound and the next."""
         return np.diff(np.interp(bounds, self._real_edges, self._passed))
 
+    def spans(self, bounds: Ints) -> Floats:
+        """About how far apart the first and last learnt candidates of each window are."""
+        passed = np.interp(bounds, self._real_edges, self._passed)
+        tails = _TAIL * np.diff(passed)
+        inner = np.interp([passed[:-1] + tails, passed[1:] - tails], self._passed, self._real_edges)
+        return np.clip(inner[1] - inner[0], 1, np.diff(bounds))
+
     def doubt(self, bounds: Ints) -> Floats:
         """For each window, how much a redraw of all of it can do that one of a quarter cannot.
 
@@ -68,21 +83,22 @@ class Attention:
         return np.sort(share * (1 - share))[:, -2]
 
     def offer(
-        self, low: int, high: int, standing: Ints, rng: np.random.Generator
+        self, low: int, high: int, standing: Ints, blindly: bool, rng: np.random.Generator
     ) -> tuple[Ints, Floats]:
-        """The `standing` changes and a Poisson scatter in `low:high`.
+        """The `standing` changes and a Poisson scatter in `low:high`, partly even if `blindly`.
 
         With each comes the log of the chance that the scatter hits its place.
         """
         before, after = np.interp((low, high), self._real_edges, self._passed).tolist()
         mass = after - before
-        learnt = min(max(_FOR_A_CHANGE * mass, _LEAST), _MOST) if mass > 1e-6 else 0.0
+        learnt = _learnt(mass)
         spots = np.interp(
             rng.uniform(before, after, rng.poisson(learnt)), self._passed, self._real_edges
         )
-        blind = rng.uniform(low, high, rng.poisson(_ANYWHERE))
+        anywhere = _ANYWHERE if blindly else _HARDLY_ANYWHERE
+        blind = rng.uniform(low, high, rng.poisson(anywhere))
         knots = np.unique(np.concatenate([spots, blind, standing]).astype(np.int64))
         knots = knots[(knots >= low) & (knots < high)]
         density = self._density[self._edges.searchsorted(knots, "right") - 1]
-        rate = density * (learnt / max(mass, 1e-6)) + _ANYWHERE / (high - low)
+        rate = density * (learnt / max(mass, 1e-6)) + anywhere / (high - low)
         return knots, np.log(-np.expm1(-rate))

@@ -46,11 +46,12 @@ class WindowChain:
             lap = low // size * size
             # An empty window is visited less often, which its weight must make up for.
             log_visit = math.log(tiling.if_empty[tile] / tiling.if_occupied[tile])
-            self._redraw(low - lap, high - lap, log_visit)
+            blindly = self._rng.random() < tiling.blindly[tile]
+            self._redraw(low - lap, high - lap, log_visit, blindly)
 
-    def _redraw(self, low: int, high: int, log_visit: float) -> None:
+    def _redraw(self, low: int, high: int, log_visit: float, blindly: bool) -> None:
         frame = self._target.frame(self.changes, low, high)
-        knots, log_chances = self.plan.attention.offer(low, high, frame.inside, self._rng)
+        knots, log_chances = self.plan.attention.offer(low, high, frame.inside, blindly, self._rng)
         if not len(knots):
             return
         if self._target.prior.circular and not len(frame.kept):

@@ -1,5 +1,6 @@
 """Which windows are redrawn, and how often. Narrow ones are cheap; wide ones go where needed."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,32 +15,37 @@ _MOST_TILES_IN_SEGMENT = 2048
 _FEW_CHANGES = 4.0
 _MOST_CHANGES = 120.0
 _LEAST_DOUBT = 0.002
-_DEAR = 8.0
-"""Windows that cost over this many times the narrowest are visited less, in step with the cost."""
-_BLIND_SHARE = 0.1
+_DEAR = 4.0
+_THRIFT = 1.6
+"""Past `_DEAR` times the cost of the narrowest windows, visits fall with this power of the cost."""
+_BLIND_SHARE = 0.3
+_UNSEEN_SHARE = 0.1
 
 
 class Tiling(NamedTuple):
     """Windows that part the record at `bounds`, with the chance that a pass visits each.
 
-    The chance depends on whether the window holds a change just then.
+    The chance depends on whether the window holds a change just then. A visit offers candidates
+    all over the window, which costs more, with the chance `blindly`.
     """
 
     bounds: Ints
     if_occupied: Floats
     if_empty: Floats
+    blindly: Floats
 
 
 class _Layout(NamedTuple):
-    """Windows, the changes expected in each, and the rough nanoseconds to redraw each."""
+    """Windows, the changes expected in each, and the rough nanoseconds of a redraw, by kind."""
 
     bounds: Ints
     mass: Floats
     costs: Floats
+    blind_costs: Floats
 
     @property
     def occupied(self) -> Floats:
-        return np.minimum(3 * self.mass, 1.0)
+        return np.minimum(2 * self.mass, 1.0)
 
     def typical(self, values: Floats) -> float:
         return float(np.average(values, weights=self.occupied + 1e-12))
@@ -58,19 +64,27 @@ class Plan:
         length_at_random = float(np.square(ends - starts, dtype=np.float64).sum()) / target.size
         layouts = self._layouts()
         cheapest = layouts[0].typical(layouts[0].costs)
-        self.tilings, self.cost = [], 0.0
+        self.tilings: list[Tiling] = []
+        self.cost = 0.0
         for rank, layout in enumerate(layouts):
-            rates = 0.5 * np.minimum(_DEAR * cheapest / layout.costs, 1.0) ** 1.3
+            rates = 0.5 * np.minimum(_DEAR * cheapest / layout.costs, 1.0) ** _THRIFT
             if rank > 1:
                 rates *= 2 * np.sqrt(attention.doubt(layout.bounds) + _LEAST_DOUBT)
                 rates *= layout.mass <= _MOST_CHANGES
-            cost = float(rates * layout.occupied @ layout.costs)
-            blind_cost = float((layout.costs + target.model.sweep_cost * length_at_random).sum())
-            blind = min(max(_BLIND_SHARE * cost, spare / len(layouts)) / blind_cost, 0.25)
-            self.tilings.append(
-                Tiling(layout.bounds, rates + blind, rates * layout.occupied + blind)
-            )
-            self.cost += cost + blind * blind_cost + 5 * len(rates)
+            self._add(layout, rates, spare / len(layouts), length_at_random)
+
+    def _add(self, layout: _Layout, rates: Floats, spare: float, length_at_random: float) -> None:
+        """Unseen places also cost a sweep of their segment, for want of anything remembered."""
+        informed = rates * layout.occupied
+        blindly = _BLIND_SHARE * layout.costs / layout.blind_costs
+        cost = float(informed @ layout.costs) * (1 + _BLIND_SHARE)
+        unseen = float(
+            (layout.blind_costs + self._target.model.sweep_cost * length_at_random).sum()
+        )
+        extra = min(max(_UNSEEN_SHARE * cost, spare) / unseen, 0.25)
+        blindly = (informed * blindly + extra) / (informed + extra)
+        self.tilings.append(Tiling(layout.bounds, rates + extra, informed + extra, blindly))
+        self.cost += cost + extra * unseen + 5 * len(rates)
 
     def _layouts(self) -> list[_Layout]:
         """Two for each width, half a window apart, from the narrowest that is of use."""
@@ -92,13 +106,17 @@ class Plan:
         else:
             bounds = np.unique(np.clip(np.arange(-offset, size + width, width), 1, size))
         mass = self.attention.mass(bounds)
-        crowds, crowd = np.unique(np.ceil(mass), return_inverse=True)
-        costs = [
-            model.between_cost(width, knots) + (changes + 8) * knots**2 / 2
-            for changes, knots in zip(crowds, candidates_expected(crowds), strict=True)
-        ]
-        fixed = _REDRAW_COST + 2 * model.flank_cost(self._flank, width)
-        return _Layout(bounds, mass, np.array(costs)[crowd] + fixed)
+        changes = np.ceil(mass)
+
+        @cache
+        def cost(span: float, changes: float) -> float:
+            knots = candidates_expected(changes)
+            evidence = model.between_cost(span, knots) + 2 * model.flank_cost(self._flank, span)
+            return _REDRAW_COST + evidence + (changes + 8) * knots**2 / 2
+
+        spans = np.where(changes > 0, np.ceil(self.attention.spans(bounds)), width)
+        costs = np.array(list(map(cost, spans.tolist(), changes.tolist())))
+        return _Layout(bounds, mass, costs, np.array([cost(width, n) for n in changes.tolist()]))
 
 
 def _outdone(narrow: _Layout, wide: _Layout) -> bool:

@@ -26,6 +26,7 @@ _BURN_IN_SHARE = 0.2
 _BURN_IN = (9, 90)
 _LEAST_KEPT = 16
 _LEADS_FADE = 0.6
+_ENOUGH_DRAWS = 30
 
 
 def windowed_posterior(
@@ -36,8 +37,8 @@ def windowed_posterior(
     found = (search_circle if prior.circular else search)(target, runtime)
     budget = max(_LEAST_BUDGET, _BUDGET_FOR_A_POSITION * prior.size)
 
-    def plan_for(seen: Sightings, typical: Ints) -> Plan:
-        attention = Attention(Sightings.joined(seen, leads), prior.size, prior.circular)
+    def plan_for(seen: Sightings, typical: Ints, drawn: bool = False) -> Plan:
+        attention = Attention(Sightings.joined(seen, leads), prior.size, prior.circular, drawn)
         return Plan(target, attention, typical, _SPARE * budget)
 
     leads, starts = found.leads, scattered_starts(target, found, rngs)
@@ -55,7 +56,11 @@ def windowed_posterior(
         for iterations in filter(None, (burn_in // 3, burn_in - burn_in // 3)):
             draws = Draws.joined(advance_all(chains, iterations, runtime, tick))
             leads = Sightings(leads.places, leads.weights * _LEADS_FADE)
-            plan = plan_for(Sightings.of(draws.changes, 1 / len(draws)), chains[0].changes)
+            plan = plan_for(
+                Sightings.of(draws.changes, 1 / len(draws)),
+                chains[0].changes,
+                len(draws) >= _ENOUGH_DRAWS,
+            )
             for chain in chains:
                 chain.plan = plan
     kept = max(_LEAST_KEPT, int(budget / plan.cost / len(chains)))

@@ -17,7 +17,7 @@ from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.sweep import Tally
 from bctseg.prefetch import prefetch
 
-_FINEST_GRAIN = 256
+_FINEST_GRAIN = 512
 _COARSER = 8
 _WORTH_MARGINS = 3
 _AHEAD = 32

@@ -81,7 +81,7 @@ class ContextTreeModel(SegmentModel):
         return 3 * self.sweep_cost * span + (2 + symbols) * knots**2 * max(full_nodes, 1.0)
 
     def flank_cost(self, length: float, span: float) -> float:
-        return self.sweep_cost * (span + min(length, span / 2 + 2000))
+        return self.sweep_cost * (span + min(length, span / 2 + 3000))
 
     def blocks(self, start: int, end: int, mirrored: bool) -> Iterator[Block]:
         return all_starts(self.index, self.prior, start, end, mirrored)
