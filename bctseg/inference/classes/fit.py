@@ -51,7 +51,9 @@ def class_posterior(
     samplers = [Sampler(model, prior, random) for random in schedule.generators()]
     affordable = int(work / schedule.chains / samplers[0].cost(starts[0].state))
     budget = min(max(affordable, _FEWEST_ITERATIONS), _MOST_ITERATIONS)
-    burn_in = min(budget // 5, 100) if schedule.burn_in is None else schedule.burn_in
+    burn_in = schedule.burn_in
+    if burn_in is None:
+        burn_in = max(min(budget // 5, 100), (schedule.iterations or 0) // 10)
     kept = min(_MOST_PATHS, _MOST_RUNS_KEPT // len(starts[0].state.path.labels))
     room = 2 * max(4, kept // (2 * schedule.chains))
     chains = runtime.map(

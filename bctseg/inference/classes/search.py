@@ -18,6 +18,7 @@ _LONGEST_SETTLING = 40
 _SPLITS_TRIED, _SEEDS_TRIED = 2, 2
 _PROPOSING_COST = 15
 """In iterations."""
+_CHEAP = 6e9
 
 
 class Found(NamedTuple):
@@ -44,8 +45,8 @@ class Search:
         bounds = self._prior.bounds
         best = self._settle(Path(bounds, np.zeros(len(bounds) - 1, np.int64)), -math.inf)
         failures = 0
-        # Proposals are random, so a second round can succeed. It is tried if work is plentiful.
-        while failures < 1 + (self._left > self._work / 2):
+        # Proposals are random, so a second round can succeed. It is tried if rounds are cheap.
+        while failures < 1 + (self._work - self._left < min(_CHEAP, self._work / 2)):
             if self._left <= 0:
                 self.unfinished = True
                 break
