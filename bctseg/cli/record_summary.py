@@ -116,7 +116,7 @@ def _classes(record: RecordResult) -> Any:
 
 
 def _table(rows: list[Row], total: int, rest: str) -> Any:
-    names = sorted(rows, key=len)[-1] if rows else {}
+    names = list(sorted(rows, key=len)[-1]) if rows else []
     columns = [_shown([row.get(name) for row in rows]) for name in names]
     caption = f"and {counted(total - len(rows), rest)}" if total > len(rows) else ""
     return table(names, list(zip(*columns, strict=True)), caption, left=["label"])
