@@ -19,7 +19,7 @@ _MOST_VARIATION = 0.05
 _MOST_IN_A_BIN = 0.1
 _GENOMES = ("ecoli_k12.fa.gz", "bsubtilis_168.fa.gz", "human_chr2_2.3Mb_softmasked.fa.gz")
 _EVEN_STRETCHES = 7
-_ISLANDS = ()
+_ISLANDS = ((3_360_001, 24_000),)
 """Stretches of E. coli in which two changes come and go together."""
 
 

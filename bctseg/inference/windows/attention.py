@@ -9,7 +9,7 @@ from bctseg.arrays import Floats, Ints
 _WIDTHS = (1, 4, 16, 64, 256, 1024, 4096)
 _GUESSED = (0.15, 0.15, 0.15, 0.15, 0.15, 0.15, 0.1)
 _DRAWN = (0.15, 0.2, 0.25, 0.25, 0.13, 0.015, 0.005)
-"""A sighting is spread over boxes of these widths: widely if guessed, since a guess is one point."""
+"""A sighting is spread over boxes of these widths: widely if guessed, as a guess is one point."""
 _HARDLY_ANYWHERE = 0.02
 _TAIL = 0.025
 _ANYWHERE = 10

@@ -19,12 +19,12 @@ from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
 # The budget is in estimated nanoseconds, never measured ones, so that results repeat.
-_LEAST_BUDGET = 15e9
+_LEAST_BUDGET = 12e9
 _BUDGET_FOR_A_POSITION = 12_000
 _SPARE = 1e-4
 _BURN_IN_SHARE = 0.2
-_BURN_IN = (9, 90)
-_LEAST_KEPT = 16
+_BURN_IN = (3, 90)
+_LEAST_KEPT = 8
 _LEADS_FADE = 0.6
 _ENOUGH_DRAWS = 30
 
