@@ -16,6 +16,10 @@ from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 
 _NOTABLE_CORRELATION = 0.3
+_BLURRED = (
+    "the values span over 1e12 times their noise, so small changes cannot be seen; "
+    "if the extreme ones stand for missing values, write NA"
+)
 
 
 def segment_numbers(
@@ -40,12 +44,13 @@ def segment_numbers(
         for description, order in zip(descriptions, fitted.orders, strict=True):
             description["order"] = order
     result = assemble(record, seen.offsets, fitted.posterior, descriptions)
+    caveats = [_BLURRED] if fitted.scale.blurred else []
     return replace(
         result,
         log_evidence_no_change=fitted.log_evidence_no_change,
         series=series_of(record, seen.offsets, fitted.scale, fitted.track),
         parameters=fitted.parameters,
-        warnings=result.warnings + _dependence_warnings(seen.values, fitted, settings),
+        warnings=result.warnings + caveats + _dependence_warnings(seen.values, fitted, settings),
     )
 
 

@@ -130,6 +130,17 @@ def test_impossible_values_are_named(family, value, complaint):
 def test_a_prior_out_of_all_scale_is_named():
     with pytest.raises(DataError, match="--sigma 1e-200 is too far"):
         segment(STEP, model="gaussian", sigma=1e-200)
+    with pytest.raises(DataError, match=r"--dispersion 1e\+300 is too far"):
+        segment(COUNTS, family="gamma", dispersion=1e300, **BRIEF)
+
+
+def test_a_tiny_dispersion_still_finishes():
+    result = segment(COUNTS, family="negative-binomial", dispersion=1e-9, **BRIEF)
+    assert np.isfinite(result.map_log_joint)
+
+
+def test_a_fill_value_that_hides_the_noise_draws_a_warning():
+    assert "write NA" in segment([9.97e36, *STEP], model="gaussian").warnings[0]
 
 
 @pytest.mark.parametrize(

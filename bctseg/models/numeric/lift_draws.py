@@ -14,6 +14,8 @@ from bctseg.jit import kernel
 from bctseg.models.numeric.latents import Law, log_joint, tilt
 
 _NEWTON_STEPS = 8
+_LEAST_SHAPE = 0.02
+"""Draws of smaller shapes underflow, and the beta generator then never returns."""
 _WIDENING = 0.9
 """Stand-ins are a little wider than the fit, so that no weight is far above the rest."""
 
@@ -126,9 +128,12 @@ def _beta_shapes(
     size = max(shape + other_shape + drag * (1 - 2 * peak), 1e-3)
     own, rest = peak * size, (1 - peak) * size
     # Near either end the density is a power of the share, and a lighter tail there would be unsafe.
-    return min(own, shape) if shape < 2 else own, min(
-        rest, other_shape
-    ) if other_shape < 2 else rest
+    own = min(own, shape) if shape < 2 else own
+    rest = min(rest, other_shape) if other_shape < 2 else rest
+    return (
+        own if own > _LEAST_SHAPE else _LEAST_SHAPE,
+        rest if rest > _LEAST_SHAPE else _LEAST_SHAPE,
+    )
 
 
 @kernel

@@ -36,7 +36,9 @@ def _multiplier(logs: Floats, slack: int) -> float:
         for lift in range(slack):
             gain = gains[place, lift] = logs[place, lift + 1] - logs[place, lift]
             low, high = min(low, gain), max(high, gain)
-    while high - low > 1 / (slack + 1):
+    for _ in range(64):
+        if not high - low > 1 / (slack + 1):
+            break
         middle, taken = (low + high) / 2, 0
         for gain in gains.ravel():
             taken += 1 if gain > middle else 0

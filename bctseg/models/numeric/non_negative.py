@@ -8,7 +8,7 @@ from bctseg.arrays import Floats, Ints
 from bctseg.jit import kernel
 from bctseg.models.numeric.base import PairModel
 from bctseg.models.numeric.latents import Law, log_rest, log_weight
-from bctseg.models.numeric.scale import Scale, resolution
+from bctseg.models.numeric.scale import Scale, resolution, too_far
 from bctseg.settings import Settings
 
 LARGEST_TOTAL = 1e13
@@ -30,6 +30,7 @@ class IndependentModel(PairModel):
         self.standard = values / unit
         self.scale = Scale(0.0, unit, float(self.standard.mean()), float(self.standard.var()))
         self.law = _law(self.standard, counts, unit, settings)
+        _check_range(self.law, settings, self.size)
         self.sums = _prefix_sums(self.law, self.standard, math.log(unit))
 
     def evidence_of(self, starts: Ints, ends: Ints) -> Floats:
@@ -77,6 +78,13 @@ def _law(values: Floats, counts: bool, unit: float, settings: Settings) -> Law:
     rounded = len(np.unique(values)) < len(values)
     floor = min(max(resolution(values) / 2 if rounded else 0.0, 1e-14), float(values.min()))
     return Law(False, shape, float(alpha), float(beta), max(floor, 1e-300), np.empty(0))
+
+
+def _check_range(law: Law, settings: Settings, size: int) -> None:
+    reaches = {"dispersion": law.shape * size, "prior_shape": law.alpha, "prior_rate": law.beta}
+    for name, reach in reaches.items():
+        if name in settings.given() and not 1 / LARGEST_TOTAL <= reach <= LARGEST_TOTAL:
+            raise too_far(name, settings)
 
 
 def _typical_shape(values: Floats, counts: bool, mean: float) -> float:

@@ -16,6 +16,8 @@ _FINEST_NOISE = 1e-12
 """Noise below this share of the range is taken for rounding error."""
 _FARTHEST = 1e60
 """How far a prior may lie from the data's scale before its squares could overflow."""
+_LARGEST_SHAPE = 1e10
+"""Past this, differences of log Γ keep too few digits."""
 
 
 @dataclass(frozen=True)
@@ -23,12 +25,14 @@ class Scale:
     """Standard values are `(x − centre) / unit`. `mean` and `variance` are theirs.
 
     The unit is the noise, judged from the steps between neighbours, which changes hardly touch.
+    If the range is too wide for doubles to keep the noise, the unit is larger and `blurred` is set.
     """
 
     centre: float
     unit: float
     mean: float
     variance: float
+    blurred: bool = False
 
     @classmethod
     def of(cls, values: Floats) -> "Scale":
@@ -46,7 +50,7 @@ class Scale:
         noise = float(np.median(moves)) / _MEDIAN_STEP * math.sqrt(len(moves) / len(steps))
         unit = max(noise, span * _FINEST_NOISE)
         standard = (values - centre) / unit
-        return cls(centre, unit, float(standard.mean()), float(standard.var()))
+        return cls(centre, unit, float(standard.mean()), float(standard.var()), unit > noise)
 
     def standard(self, values: Floats) -> Floats:
         return (values - self.centre) / self.unit
@@ -76,7 +80,7 @@ class NormalPrior(NamedTuple):
             for _ in range(power):
                 value /= scale.unit
             if abs(value) > _FARTHEST or (name != "prior_mean" and value < 1 / _FARTHEST):
-                raise DataError(f"{flag(name)} {given:g} is too far from the scale of the data")
+                raise too_far(name, settings)
             return value
 
         mean = standard("prior_mean", scale.mean, origin=scale.centre)
@@ -86,6 +90,8 @@ class NormalPrior(NamedTuple):
             return cls(mean, noise / spread, 1.0, 1.0, noise)
         weight = standard("prior_weight", 1 / max(scale.variance, 1.0), power=0)
         shape = standard("prior_shape", 1.0, power=0)
+        if shape > _LARGEST_SHAPE:
+            raise too_far("prior_shape", settings)
         return cls(mean, weight, shape, standard("prior_rate", shape, power=2))
 
     def parameters(self, scale: Scale) -> dict[str, float]:
@@ -98,6 +104,12 @@ class NormalPrior(NamedTuple):
             rate = self.rate * scale.unit * scale.unit
             values |= {"prior_weight": self.weight, "prior_shape": self.shape, "prior_rate": rate}
         return {name: value for name, value in values.items() if math.isfinite(value)}
+
+
+def too_far(name: str, settings: Settings) -> DataError:
+    """The refusal of an option at which doubles would give no true answer."""
+    value = getattr(settings, name)
+    return DataError(f"{flag(name)} {value:g} is too far from the scale of the data")
 
 
 def resolution(values: Floats) -> float:
