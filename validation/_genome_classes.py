@@ -49,15 +49,19 @@ def _classes(record: Record, **options: object) -> np.ndarray:
 
 
 def planted(data: Path) -> Iterator[Check]:
-    """Pieces of a prophage's size must be found. Smaller ones show where that ends."""
-    yield from _planted(data, "80 kb in 4 pieces", (20_000,) * 4, 0.9)
-    yield from _planted(data, "35 kb in 3 pieces", (5_000, 10_000, 20_000), None)
+    """Pieces of a prophage's size are judged. The smaller ones show where the method ends."""
+    for lengths, goal in (((20_000,) * 4, 0.9), ((5_000, 10_000, 20_000), None)):
+        for record, truth in _plantings(data, lengths):
+            name = f"{record.id}, {sum(lengths) // 1000} kb in {len(lengths)} pieces"
+            jaccard = _jaccard(record, truth)
+            verdict = (f"≥ {goal}", jaccard >= goal) if goal else ("", None)
+            yield Check(f"{name}: Jaccard", f"{jaccard:.3f}", *verdict)
+            if jaccard < 0.9:
+                yield Check(f"{name}, --min-length 4000", f"{_jaccard(record, truth, 4000):.3f}")
 
 
-def _planted(
-    data: Path, title: str, lengths: tuple[int, ...], goal: float | None
-) -> Iterator[Check]:
-    """A class counts as foreign if most of its bases are."""
+def _plantings(data: Path, lengths: tuple[int, ...]) -> Iterator[tuple[Record, np.ndarray]]:
+    """Random stretches of each host, with the bases that were planted in them."""
     random = np.random.default_rng(0)
 
     def stretch(name: str, length: int) -> np.ndarray:
@@ -69,15 +73,14 @@ def _planted(
         pieces = [stretch(guest, length) for length in lengths]
         places = np.repeat(np.sort(random.integers(_HOST, size=len(pieces))), lengths)
         values = np.insert(stretch(host, _HOST), places, np.concatenate(pieces))
-        truth = np.insert(np.zeros(_HOST, bool), places, True)
-        classes = _classes(
-            Record(name, values, tuple("ACGT")), classes="auto", iterations=25, burn_in=10
-        )
-        found = (2 * np.bincount(classes, truth) > np.bincount(classes))[classes]
-        jaccard = (found & truth).sum() / (found | truth).sum()
-        measured = f"{jaccard:.3f}, in {len(set(classes[found]))} of {classes.max()} classes"
-        verdict = (f"≥ {goal}", bool(jaccard >= goal)) if goal else ("", None)
-        yield Check(f"{name}, {title}: Jaccard", measured, *verdict)
+        yield Record(name, values, tuple("ACGT")), np.insert(np.zeros(_HOST, bool), places, True)
+
+
+def _jaccard(record: Record, truth: np.ndarray, min_length: int = 1) -> float:
+    """A class counts as foreign if most of its bases are."""
+    classes = _classes(record, classes="auto", min_length=min_length, iterations=20, burn_in=10)
+    found = (2 * np.bincount(classes, truth) > np.bincount(classes))[classes]
+    return float((found & truth).sum() / (found | truth).sum())
 
 
 def ecoli(data: Path) -> Iterator[Check]:

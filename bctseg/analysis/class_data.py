@@ -26,7 +26,7 @@ from bctseg.settings import Settings
 
 Description = dict[str, int | float | None]
 
-_DNA_RELUCTANCE = 100.0
+_DNA_RELUCTANCE = 300.0
 """Real DNA drifts within any class. With cheaper changes, classes chase that and islands fray."""
 
 
@@ -42,7 +42,6 @@ class ClassData(ABC):
     blank: Description
 
     concentration: float
-    own_rates: bool
     reluctance = 1.0
     """By default the prior expects one boundary in this many times the data."""
 
@@ -92,7 +91,6 @@ def _members(starts: Ints, ends: Ints) -> Ints:
 
 class _Symbols(ClassData):
     concentration = 1.0
-    own_rates = True
 
     def __init__(self, records: list[Record], settings: Settings) -> None:
         self.records, self.blank, self._settings = records, {}, settings
@@ -140,7 +138,6 @@ def _observed(record: Record) -> Observed:
 
 class _Numbers(ClassData):
     concentration = 2.0
-    own_rates = False
 
     def __init__(self, records: list[Record], settings: Settings) -> None:
         self.records, self.blank, self._settings = records, {"mean": None, "sd": None}, settings

@@ -42,7 +42,6 @@ def _classify(records: list[Record], settings: Settings, runtime: Runtime) -> li
         settings.concentration or data.concentration,
         1 / rate - 1 if (rate := settings.change_rate) else data.reluctance * sum(sizes),
         settings.min_length,
-        data.own_rates,
     )
     posterior = _posterior(data, prior, settings, runtime)
     path = posterior.estimate.path

@@ -47,11 +47,8 @@ def joint(evidence, prior, hidden=True):
                 for label in set(labels):
                     value += math.log(alpha) + math.lgamma(labels.count(label))
                     value += evidence(tuple(t for t in range(size) if classes[t] == label))
-                groups = [[s for s in slots if classes[s - 1] == label] for label in set(labels)]
-                for group in groups if prior.own_rates else [slots]:
-                    cut = len(set(group) & set(cuts))
-                    value += betaln(1 + cut, prior.rarity + len(group) - cut)
-                    value -= betaln(1, prior.rarity)
+                value += betaln(1 + count, prior.rarity + len(slots) - count)
+                value -= betaln(1, prior.rarity)
                 table[classes] = np.logaddexp(table[classes], value)
     return dict(table)
 

@@ -95,15 +95,15 @@ def test_paths_are_drawn_by_their_weight(bounds, min_length, knots, spread):
     random = np.random.default_rng(4)
     prior, knots, density = prior_of(bounds, min_length), np.array(knots), 0.7
     scores = spread * random.standard_normal((prior.size, 3))
-    weights, rates = np.array([0.5, 0.3, 0.1]), np.array([0.2, 0.6, 0.4])
-    switching = Switching(np.log(weights), np.log(rates), np.log(1 - rates + rates * weights))
+    weights, rate = np.array([0.5, 0.3, 0.1]), 0.4
+    switching = Switching(np.log(weights), np.log(rate), np.log(1 - rate + rate * weights))
     joint = {}
     for classes in itertools.product(range(3), repeat=prior.size):
         path = path_of(classes, bounds)
         steps = prior.steps(path, 3)
         if set(path.edges) <= set(knots) and prior.allows(steps):
             joint[classes] = scores[np.arange(prior.size), classes].sum()
-            joint[classes] += switching.log_probability(steps) - steps.exits.sum() * np.log(density)
+            joint[classes] += switching.log_probability(steps) - steps.changes * np.log(density)
     exact, drawn = naive.probabilities(joint), Counter()
     for _ in range(2000):
         path, log_chance = draw_path(

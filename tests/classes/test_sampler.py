@@ -37,8 +37,8 @@ def trees():
     return model, lambda members: naive.evidence([positions[t] for t in members], 3, 2, 0.4)
 
 
-def prior_of(bounds=(0, 6), most=32, rarity=6, min_length=1, own_rates=False):
-    return ClassPrior(np.array(bounds), most, 2.0, rarity, min_length, own_rates)
+def prior_of(bounds=(0, 6), most=32, rarity=6, min_length=1):
+    return ClassPrior(np.array(bounds), most, 2.0, rarity, min_length)
 
 
 def features(classes):
@@ -55,15 +55,14 @@ def test_enumeration_gives_the_known_values():
     assert changes == pytest.approx([0.06428, 0.86378, 0.03920, 0.86540, 0.06532], abs=1e-5)
 
 
-@pytest.mark.parametrize("own_rates", [False, True])
 @pytest.mark.parametrize("bounds", [(0, 5), (0, 2, 5)])
-def test_prior_sums_to_one(bounds, own_rates):
-    joint = enumeration.joint(lambda members: 0.0, prior_of(bounds, own_rates=own_rates))
+def test_prior_sums_to_one(bounds):
+    joint = enumeration.joint(lambda members: 0.0, prior_of(bounds))
     assert sum(map(math.exp, joint.values())) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("make", [normal, trees])
-@pytest.mark.parametrize("prior", [prior_of(), prior_of((0, 1, 6), rarity=1e7, own_rates=True)])
+@pytest.mark.parametrize("prior", [prior_of(), prior_of((0, 1, 6), rarity=1e7)])
 def test_log_joint_is_that_of_the_path_without_hidden_boundaries(make, prior):
     model, evidence = make()
     sampler = Sampler(model, prior, np.random.default_rng(0))
@@ -78,8 +77,8 @@ def test_log_joint_is_that_of_the_path_without_hidden_boundaries(make, prior):
         (normal, prior_of(), Tuning(1.0, 0.07, 2)),
         (vague_normal, prior_of(most=3, rarity=0.3, min_length=2), Tuning(0.6, 0.1, 1)),
         (vague_normal, prior_of((0, 1, 6), most=3, min_length=2), Tuning(1.0, 0.3, 3)),
-        (trees, prior_of(rarity=1, own_rates=True), Tuning(0.3, 0.15, 0)),
-        (trees, prior_of((0, 4, 6), 2, 2, min_length=2, own_rates=True), Tuning(0.5, 0.1, 1)),
+        (trees, prior_of(rarity=3), Tuning(0.6, 0.08, 0)),
+        (trees, prior_of((0, 4, 6), 2, 2, min_length=2), Tuning(0.5, 0.1, 1)),
     ],
     ids=["paper", "sparse knots", "records", "trees", "trees in records"],
 )

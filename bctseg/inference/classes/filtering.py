@@ -38,13 +38,13 @@ def draw_path(
 ) -> tuple[Path, float]:
     """A path with edges among the knots, and the log probability of having drawn it."""
     gained = scorer(knots[:-1], knots[1:])
-    log_enter = switching.log_weight - switching.log_stay
-    log_leave = switching.log_rate - math.log(density)
+    # The first run of a record follows no change, but a factor common to all paths does no harm.
+    log_enter = switching.log_weight - switching.log_stay + switching.log_rate - math.log(density)
     firsts = knots.searchsorted(prior.bounds)
     opened, ready = np.empty_like(gained), np.empty(len(gained), np.int64)
     _accumulate(gained, knots, firsts, switching.log_stay)
-    _forward(gained, knots, firsts, log_enter, log_leave, prior.min_length, opened, ready)
-    edges, labels, log_chance = _backward(gained, knots, firsts, log_leave, opened, ready, random)
+    _forward(gained, knots, firsts, log_enter, prior.min_length, opened, ready)
+    edges, labels, log_chance = _backward(gained, knots, firsts, opened, ready, random)
     return Path(edges.copy(), labels.copy()), log_chance
 
 
@@ -96,7 +96,6 @@ def _forward(
     knots: Ints,
     firsts: Ints,
     log_enter: Floats,
-    log_leave: Floats,
     min_length: int,
     opened: Floats,
     ready: Ints,
@@ -126,9 +125,7 @@ def _forward(
             # A run follows any class but its own. The best is kept apart, so nothing cancels.
             top, best, second = 0, -np.inf, -np.inf
             for label in range(classes):
-                leaving[label] = value = (
-                    opened[start, label] + gained[block, label] + log_leave[label]
-                )
+                leaving[label] = value = opened[start, label] + gained[block, label]
                 lower = value if value < best else best
                 second = lower if lower > second else second
                 top = label if value > best else top
@@ -168,23 +165,21 @@ def _backward(
     gained: Floats,
     knots: Ints,
     firsts: Ints,
-    log_leave: Floats,
     opened: Floats,
     ready: Ints,
     random: np.random.Generator,
 ) -> tuple[Ints, Ints, float]:
     """From the end, draw each run's class and then its start."""
     edges, labels = np.empty(len(knots), np.int64), np.empty(len(gained), np.int64)
-    weights, run, log_chance = np.empty(len(log_leave)), len(gained), 0.0
+    weights, run, log_chance = np.empty(gained.shape[1]), len(gained), 0.0
     edges[run] = knots[-1]
     for record in range(len(firsts) - 2, -1, -1):
         first, block, label = firsts[record], firsts[record + 1] - 1, -1
         while block >= first:
             start = ready[block]
             for other in range(len(weights)):
-                weights[other] = opened[start, other] + gained[block, other]
-                if label >= 0:
-                    weights[other] += -np.inf if other == label else log_leave[other]
+                ending = opened[start, other] + gained[block, other]
+                weights[other] = -np.inf if other == label else ending
             label, log_share = _choose(weights, random)
             total = opened[start, label]
             level = total + math.log(1.0 - random.random())

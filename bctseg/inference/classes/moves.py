@@ -73,7 +73,7 @@ class Sampler:
         return 200_000 + fits + passes + knots * (120 + 30 * classes)
 
     def iterate(self, state: State, tuning: Tuning) -> State:
-        """Redraw the rates and weights, the path and the parameters, then repaint stretches.
+        """Redraw the rate and weights, the path and the parameters, then repaint stretches.
 
         The classes on offer must be the same before and after. So a path is refused if it drops
         a class too light to be offered again.

@@ -48,22 +48,22 @@ class Path(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """By class: its runs, those that end at a change, and the steps within its runs.
+    """By class: its runs, and the steps within them.
 
     `shortest` is the least length of a run that is not a whole record.
     """
 
     entries: Ints
-    exits: Ints
     stays: Ints
+    changes: int
     shortest: int
 
 
 def count_steps(path: Path, bounds: Ints, classes: int) -> Steps:
     """All that the prior needs to know of a path."""
-    counts = np.zeros((3, classes), np.int64)
+    counts = np.zeros((2, classes), np.int64)
     shortest = _count_steps(path.edges, path.labels, bounds, counts)
-    return Steps(counts[0], counts[1], counts[2], shortest)
+    return Steps(counts[0], counts[1], len(path.edges) - len(bounds), shortest)
 
 
 @kernel
@@ -74,11 +74,8 @@ def _count_steps(edges: Ints, labels: Ints, bounds: Ints, counts: Ints) -> int:
         if length < bounds[record + 1] - bounds[record] and length < shortest:
             shortest = length
         counts[0, labels[run]] += 1
-        counts[2, labels[run]] += length - 1
-        if edges[run + 1] == bounds[record + 1]:
-            record += 1
-        else:
-            counts[1, labels[run]] += 1
+        counts[1, labels[run]] += length - 1
+        record += edges[run + 1] == bounds[record + 1]
     return shortest
 
 

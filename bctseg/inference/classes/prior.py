@@ -1,6 +1,6 @@
 """The prior on paths: boundaries fall at some rate, and each starts a class drawn by weight.
 
-A boundary that draws the class it left is hidden. Given the rates and weights, the classes of
+A boundary that draws the class it left is hidden. Given the rate and weights, the classes of
 the positions form a Markov chain, whatever the hidden boundaries.
 """
 
@@ -18,15 +18,15 @@ _TINY = 1e-300
 
 
 class Switching(NamedTuple):
-    """By class, the logs of its weight w, its rate of boundaries p, and 1 − p + p·w."""
+    """The log of the rate p of boundaries, and by class those of its weight w and 1 − p + p·w."""
 
     log_weight: Floats
-    log_rate: Floats
+    log_rate: float
     log_stay: Floats
 
     def log_probability(self, steps: Steps) -> float:
         """Of the path that has these steps."""
-        moves = steps.entries @ self.log_weight + steps.exits @ self.log_rate
+        moves = steps.entries @ self.log_weight + steps.changes * self.log_rate
         return float(moves + steps.stays @ self.log_stay)
 
 
@@ -34,9 +34,8 @@ class Switching(NamedTuple):
 class ClassPrior:
     """Record r is `bounds[r]:bounds[r + 1]`, and none is empty.
 
-    Weights follow a Dirichlet process, and the rate is Beta(1, rarity): one for all classes, or
-    with `own_rates` one for each. Paths with over `most` classes, or with a change that leaves a
-    run under `min_length`, have no weight.
+    Weights follow a Dirichlet process, and the rate is Beta(1, rarity). Paths with over `most`
+    classes, or with a change that leaves a run under `min_length`, have no weight.
     """
 
     bounds: Ints
@@ -44,7 +43,6 @@ class ClassPrior:
     concentration: float
     rarity: float
     min_length: int = 1
-    own_rates: bool = False
 
     @cached_property
     def size(self) -> int:
@@ -63,18 +61,14 @@ class ClassPrior:
         )
 
     def log_probability(self, steps: Steps) -> float:
-        """Of a path with no hidden boundary, with the rates and weights integrated out."""
+        """Of a path with no hidden boundary, with the rate and weights integrated out."""
         alpha, rarity = self.concentration, self.rarity
         entries = [count for count in steps.entries.tolist() if count]
         total = sum(math.log(alpha) + math.lgamma(count) for count in entries)
         total -= _log_rising(alpha, sum(entries))
-        exits, stays = self._by_rate(steps.exits), self._by_rate(steps.stays)
-        for left, stayed in zip(exits.tolist(), stays.tolist(), strict=True):
-            # B(1 + left, rarity + stayed) / B(1, rarity)
-            total += (
-                math.lgamma(1 + left) + math.log(rarity) - _log_rising(rarity + stayed, left + 1)
-            )
-        return total
+        # B(1 + changes, rarity + stays) / B(1, rarity)
+        total += math.lgamma(1 + steps.changes) + math.log(rarity)
+        return total - _log_rising(rarity + int(steps.stays.sum()), steps.changes + 1)
 
     def draw_switching(
         self, steps: Steps, hidden: Ints, lightest: float, random: np.random.Generator
@@ -89,16 +83,9 @@ class ClassPrior:
             if broken > lightest * total:
                 masses.append(broken)
         weights = np.array(masses) / total + _TINY
-        cut = self._by_rate(steps.exits + hidden).tolist()
-        uncut = self._by_rate(steps.stays - hidden).tolist()
-        drawn = [random.beta(1 + a, self.rarity + b) for a, b in zip(cut, uncut, strict=True)]
-        if self.own_rates:
-            drawn += [random.beta(1, self.rarity) for _ in masses[len(drawn) :]]
-        rates = np.minimum(np.full(len(masses), drawn) + _TINY, 1 - 1e-12)
-        return Switching(np.log(weights), np.log(rates), np.log1p(rates * (weights - 1)))
-
-    def _by_rate(self, counts: Ints) -> Ints:
-        return counts if self.own_rates else counts.sum(keepdims=True)
+        cut, uncut = steps.changes + hidden.sum(), (steps.stays - hidden).sum()
+        rate = min(random.beta(1 + cut, self.rarity + uncut) + _TINY, 1 - 1e-12)
+        return Switching(np.log(weights), math.log(rate), np.log1p(rate * (weights - 1)))
 
 
 def _log_rising(first: float, count: int) -> float:

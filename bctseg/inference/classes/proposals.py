@@ -79,6 +79,19 @@ class Proposer:
                     gain = evidence - state.fits[label].log_evidence
                     yield self._proposal(state, edges, relabelled, gain)
 
+    def splits_by_length(self, state: State) -> Iterator[Proposal]:
+        """Each class parted into its long runs and the rest, as an island from its lookalikes."""
+        edges, labels = state.path
+        lengths = np.diff(edges)
+        for label, fit in enumerate(state.fits):
+            own = labels == label
+            long = own & (lengths > 4 * np.median(lengths[own]))
+            if long.any():
+                path = Path(edges, np.where(long, state.classes, labels))
+                parts = (self._sampler.fit(path, part) for part in (label, state.classes))
+                gain = sum(part.log_evidence for part in parts) - fit.log_evidence
+                yield self._proposal(state, *path, gain)
+
     def seeds(self, state: State) -> Iterator[Proposal]:
         """Classes founded on the tiles, not yet tried, that gain most by standing alone."""
         starts, ends, evidence = self._tiles

@@ -70,7 +70,8 @@ class Search:
     def _paths(self, state: State) -> Iterator[Path]:
         """The proposals worth trying, the most promising first."""
         self._spend(_PROPOSING_COST * self._sampler.cost(state))
-        splits = sorted(self._proposer.splits(state), key=lambda one: -one.gain)
+        splits = [*self._proposer.splits(state), *self._proposer.splits_by_length(state)]
+        splits.sort(key=lambda one: -one.gain)
         bold = sorted(splits[_SPLITS_TRIED:], key=lambda one: -one.promise)
         offers = splits[:_SPLITS_TRIED] + bold[:_SPLITS_TRIED]
         if state.classes > 1:
