@@ -19,6 +19,7 @@ from bctseg.runtime import Runtime
 from bctseg.settings import MAX_CLASSES, Settings
 
 _CROWDED = 0.001
+_LEAST_RATE = 1e-300
 
 
 def classify_records(
@@ -36,11 +37,12 @@ def _classify(records: list[Record], settings: Settings, runtime: Runtime) -> li
     sizes = [len(offsets) for offsets in data.offsets]
     if not any(sizes):
         return [_unscored(data, place, settings, [], [1.0]) for place in range(len(records))]
+    rate = settings.change_rate
     prior = ClassPrior(
         np.unique(np.cumsum([0, *sizes])),
         MAX_CLASSES if settings.classes == "auto" else int(settings.classes or 1),
         settings.concentration or data.concentration,
-        1 / rate - 1 if (rate := settings.change_rate) else data.reluctance * sum(sizes),
+        1 / max(rate, _LEAST_RATE) - 1 if rate else data.reluctance * sum(sizes),
         settings.min_length,
     )
     posterior = _posterior(data, prior, settings, runtime)

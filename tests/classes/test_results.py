@@ -135,6 +135,12 @@ def test_infinite_values_are_refused_by_place():
         classify(numbers([1, np.inf, 2]))
 
 
+@pytest.mark.parametrize(("rate", "classes"), [(1e-3, [1, 2]), (1e-320, [1])])
+def test_change_rate_sets_the_cost_of_a_change(rate, classes):
+    (result,) = classify(dna("x", (0, 300), (1, 200)), change_rate=rate)
+    assert classes_of(result) == classes
+
+
 def test_change_rate_of_symbols_needs_classes():
     with pytest.raises(UsageError, match="--change-rate needs --classes"):
         Settings(change_rate=0.01)
