@@ -32,6 +32,23 @@ def _as_float(typing_context: Any, bits: Any) -> Any:
     return types.float64(types.int64), _reinterpret
 
 
+@intrinsic
+def _larger(typing_context: Any, a: Any, b: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        flags = ("nnan", "nsz")
+        return builder.select(
+            builder.fcmp_ordered(">", *arguments, flags=flags), *arguments, flags=flags
+        )
+
+    return types.float64(types.float64, types.float64), generate
+
+
+@inlined
+def larger(a: float, b: float) -> float:
+    """`max` of two numbers that are not NaN. Unlike `max`, it lets a running maximum vectorise."""
+    return _larger(a, b)
+
+
 @inlined
 def bits_of(value: float) -> int:
     """The bits of a double. For doubles that are not negative they sort as the doubles do."""

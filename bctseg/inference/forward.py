@@ -44,7 +44,7 @@ class Solved:
         count, end = int(self.number.argmax()), self.prior.size
         changes, log_joint = np.empty(count, np.int64), self.whole
         for row in reversed(range(count)):
-            terms = self.forward.peaks[row, :end] + self._scores(0, end)
+            terms = self.forward.peaks[row, :end] + self._scores(0, end, end)
             changes[row] = end = int(terms.argmax())
             if row == count - 1:
                 log_joint = float(terms[end]) - self.prior.log_placements(count)
@@ -63,10 +63,10 @@ class Solved:
         while ends:
             end = -heapq.heappop(ends)
             by_row = waiting.pop(end)
-            low = self._reach(end, list(by_row))
-            scores = self._scores(low, end)
+            low, high = self._reach(end, list(by_row))
+            scores = self._scores(low, high, end)
             for row, members in by_row.items():
-                chosen, sums = np.empty(len(members), np.int64), self.forward.sums[row, low:end]
+                chosen, sums = np.empty(len(members), np.int64), self.forward.sums[row, low:high]
                 pick(sums, scores, np.sort(rng.random(len(members))), chosen)
                 rng.shuffle(chosen)
                 changes[firsts[members] + row] = chosen + low
@@ -80,16 +80,17 @@ class Solved:
                     waiting[start][row - 1].append(draw)
         return Draws(counts, changes, log_joint)
 
-    def _reach(self, end: int, rows: list[int]) -> int:
+    def _reach(self, end: int, rows: list[int]) -> tuple[int, int]:
         if end == self.prior.size:
-            return 0
-        return int(self.forward.reach[(end - 1) // BLOCK, rows].min())
+            return 0, end
+        bounds = self.forward.reach[(end - 1) // BLOCK, rows]
+        return int(bounds[:, 0].min()), min(end, int(bounds[:, 1].max()))
 
-    def _scores(self, low: int, end: int) -> Floats:
-        """The weighted evidence of the segments that start from `low` on and stop at `end`."""
+    def _scores(self, low: int, high: int, end: int) -> Floats:
+        """The weighted evidence of the segments that start in `low:high` and stop at `end`."""
         if end == self.prior.size:
-            return self.last[low:end]
-        starts = np.arange(low, end)
+            return self.last[low:high]
+        starts = np.arange(low, high)
         return self.model.evidence_to(starts, end) + self.prior.log_weights(end - starts)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.prior import Prior
-from bctseg.inference.sums import TILE, sum_far, sum_near
+from bctseg.inference.sums import scratch_for, sum_far, sum_near
 from bctseg.models.base import BLOCK, Block, SegmentModel
 
 _ROW_COST = 0.12
@@ -20,7 +20,7 @@ class Table:
     """`sums[r, t]` is the log of Σ weights × evidence over the ways to cut `0:t` into r + 1.
 
     `peaks` holds the greatest term instead. Of the ranges that end at t, only those that start
-    from `reach[(t − 1) // BLOCK, r]` on count towards row r + 1.
+    within the bounds `reach[(t − 1) // BLOCK, r]` matter to row r + 1.
     """
 
     sums: Floats
@@ -39,14 +39,8 @@ class Step:
         self._log_weights = prior.log_weights(np.arange(width - 1, -1, -1))
         self._weights = np.exp(self._log_weights)
         self._scores, self._partial = np.empty(width), np.full((rows, BLOCK), -np.inf)
-        self._scratch = (
-            np.empty((rows, width // TILE + 1)),
-            np.empty((rows, TILE)),
-            np.empty(TILE),
-            np.empty((rows, 2)),
-            np.empty(rows, np.int64),
-        )
-        self.reach = np.full((width // BLOCK + 1, rows), width - 1)
+        self._scratch = scratch_for(rows, width, BLOCK)
+        self.reach = np.full((width // BLOCK + 1, rows, 2), (width - 1, 0))
 
     def advance(self, block: Block) -> None:
         """Fill the targets at the block's ends."""
@@ -96,7 +90,7 @@ def recurse(
     """
     if rows < 2 and tilt == -np.inf:
         tick(1)
-        return Table(first[None], first[None], np.zeros((0, 0), np.int64))
+        return Table(first[None], first[None], np.zeros((0, 0, 2), np.int64))
     sums = np.full((rows + 2 * (tilt > -np.inf), len(first)), -np.inf)
     peaks = np.full((1 if mirrored else rows, len(first)), -np.inf)
     sums[0] = peaks[0] = first

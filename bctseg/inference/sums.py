@@ -5,15 +5,37 @@ held in logs. With `maximum`, the greatest term stands for the sum. A term is le
 where a bound shows that it is lost in rounding, so nothing is pruned for having fallen behind.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.jit import lean_kernel
-from bctseg.vector_math import exp, log, log_add
+from bctseg.vector_math import exp, larger, log, log_add
 
 TILE = 256
 _LOST = 32.0
 """Nats below a sum at which a term no longer shows."""
+_NEVER_DRAWN = 21.0
+"""Nats below a sum at which a tile of terms is not worth offering to a sampler."""
+
+
+class Scratch(NamedTuple):
+    """Working space of `sum_far`."""
+
+    tops: Floats
+    scaled: Floats
+    weighed: Floats
+    least: Floats
+    shifts: Floats
+    floors: Floats
+    active: Ints
+
+
+def scratch_for(rows: int, starts: int, ends: int) -> Scratch:
+    """Room for this many rows, and blocks of this shape."""
+    shapes = [(rows, starts // TILE + 1), (rows, TILE), TILE, (rows, ends), rows, rows]
+    return Scratch._make([*map(np.empty, shapes), np.empty(rows, np.int64)])
 
 
 @lean_kernel
@@ -21,7 +43,7 @@ def combine(left: Floats, right: Floats, maximum: bool) -> tuple[float, int]:
     """log Σ exp(left + right), and an index before which no term counts."""
     top = -np.inf
     for i in range(len(right)):
-        top = max(top, left[i] + right[i])
+        top = larger(left[i] + right[i], top)
     if maximum or top == -np.inf:
         return top, 0
     total, first = 0.0, len(right)
@@ -31,7 +53,7 @@ def combine(left: Floats, right: Floats, maximum: bool) -> tuple[float, int]:
         if len(right) > TILE:
             local = -np.inf
             for i in range(len(b)):
-                local = max(local, a[i] + b[i])
+                local = larger(a[i] + b[i], local)
         if local > top - _LOST:
             first = min(first, low)
             for i in range(len(b)):
@@ -46,53 +68,57 @@ def sum_far(
     weights: Floats,
     source: Floats,
     maximum: bool,
-    scratch: tuple,
+    scratch: Scratch,
     partial: Floats,
     reach: Ints,
 ) -> None:
     """The terms of the starts before `far`, for a block of factors: a matrix product, by tiles.
 
     `weights[-1 - length]` is a segment's weight. `partial[r, row]` gets the log of each sum,
-    and `reach[r]` the first start that counted.
+    and `reach[r]` is widened to the starts that matter. A row's best start bounds its sums below.
     """
     first, values, base = block
-    tops, scaled, weighed, bounds, active = scratch
-    rows, ends = len(source), len(values)
-    margin = log(weights[0] * TILE) + (0.0 if maximum else _LOST)
+    tops, scaled, weighed, least, shifts, floors, active = scratch
+    rows, ends, offset = len(source), len(values), len(weights) - 2 - first
+    slack = 2.0 if maximum else TILE * exp(_LOST)
     for r in range(rows):
-        bounds[r, 0], best = _tile_tops(source[r, :far], base, tops[r])
-        bounds[r, 1] = np.inf
-        if best >= 0:
-            # Factors only fall along a block, and the best start alone bounds the sum below.
-            bounds[r, 1] = bounds[r, 0] + log(values[ends - 1, best]) - margin
-        reach[r] = far
-        partial[r, :] = 0.0
+        shifts[r], best = _tile_tops(source[r, :far], base, tops[r])
+        floors[r], partial[r, :] = np.inf, 0.0
+        for row in range(ends if best >= 0 else 0):
+            least[r, row] = values[row, best] * weights[offset - row + best]
+            floors[r] = min(floors[r], least[r, row])
+        floors[r] = shifts[r] + log(floors[r] / (slack * weights[0])) if best >= 0 else np.inf
     for low in range(0, far, TILE):
         width, used = min(TILE, far - low), 0
         for r in range(rows):
-            if tops[r, low // TILE] > bounds[r, 1]:
-                logs, shifts, into, top = source[r, low:], base[low:], scaled[used], bounds[r, 0]
+            if tops[r, low // TILE] > floors[r]:
+                logs, bases, into, shift = source[r, low:], base[low:], scaled[used], shifts[r]
                 for i in range(width):
-                    into[i] = exp(logs[i] + shifts[i] - top)
-                active[used], reach[r] = r, min(reach[r], low)
+                    into[i] = exp(logs[i] + bases[i] - shift)
+                tops[r, low // TILE], active[used] = slack * exp(tops[r, low // TILE] - shift), r
                 used += 1
         for row in range(ends if used else 0):
-            factors, by = values[row, low:], weights[len(weights) - 2 - first - row + low :]
+            factors, by, heaviest = values[row, low:], weights[offset - row + low :], 0.0
             for i in range(width):
                 weighed[i] = factors[i] * by[i]
+                heaviest = larger(weighed[i], heaviest)
             for k in range(used):
-                terms, total = scaled[k], 0.0
+                r, terms, total = active[k], scaled[k], 0.0
+                if tops[r, low // TILE] * heaviest < least[r, row]:
+                    continue
                 if maximum:
                     for i in range(width):
-                        total = max(total, terms[i] * weighed[i])
-                    partial[active[k], row] = max(partial[active[k], row], total)
-                else:
-                    for i in range(width):
-                        total += terms[i] * weighed[i]
-                    partial[active[k], row] += total
+                        total = larger(terms[i] * weighed[i], total)
+                    partial[r, row] = max(partial[r, row], total)
+                    continue
+                for i in range(width):
+                    total += terms[i] * weighed[i]
+                partial[r, row] += total
+                if total > least[r, row] * exp(-_NEVER_DRAWN):
+                    reach[r, 0], reach[r, 1] = min(reach[r, 0], low), low + width
     for r in range(rows):
         for row in range(ends):
-            partial[r, row] = bounds[r, 0] + log(partial[r, row])
+            partial[r, row] = shifts[r] + log(partial[r, row])
 
 
 @lean_kernel
@@ -102,7 +128,7 @@ def _tile_tops(logs: Floats, base: Floats, tops: Floats) -> tuple[float, int]:
     for low in range(0, len(logs), TILE):
         a, b, local = logs[low : low + TILE], base[low:], -np.inf
         for i in range(len(a)):
-            local = max(local, a[i] + b[i])
+            local = larger(a[i] + b[i], local)
         tops[low // TILE] = local
         if local > top:
             top, where = local, low
@@ -145,8 +171,8 @@ def sum_near(
                 scores[i] = given[i] + by[i]
         for r in range(rows):
             total, low = combine(source[r, far:], scores[:count], maximum)
-            if total > -np.inf:
-                reach[r] = min(reach[r], far + low)
+            if total > partial[r, row] - _NEVER_DRAWN:
+                reach[r, 0], reach[r, 1] = min(reach[r, 0], far + low), far + count
             if maximum or min(total, partial[r, row]) == -np.inf:
                 target[r, end] = max(total, partial[r, row])
             else:

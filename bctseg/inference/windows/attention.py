@@ -51,7 +51,8 @@ class Attention:
         if circular:
             places, weights = np.append(places, places + size), np.tile(weights, 2)
         self._places, self._seen = places, np.append(0, np.cumsum(weights))
-        bounds, steps = [np.array([0, 2 * size])], [np.zeros(2)]
+        bounds = [np.array([0, 2 * size])]
+        steps: list[np.ndarray] = [np.zeros(2)]
         for width, share in zip(_WIDTHS, _DRAWN if drawn else _GUESSED, strict=True):
             lows = np.maximum(places - width // 2, 0)
             bounds += [lows, lows + width]

@@ -17,7 +17,7 @@ def search_circle(target: Target, runtime: Runtime) -> Found:
     """The best segmentation with a change at the opening, without one there, or with none at all."""
     prior, size = target.prior, target.size
     free = Target(target.model, replace(prior, known=None, cap=None))
-    leads = survey(free, 0, size, 0, runtime)
+    leads = survey(free, np.array([[0, size]]), 0, runtime)
     origin = int(leads[0].changes[0]) if leads else 0
     fewer = {name: getattr(prior, name) for name in ("known", "cap")}
     line = replace(prior, circular=False, **{k: v - 1 for k, v in fewer.items() if v is not None})

@@ -40,18 +40,17 @@ class Found(NamedTuple):
 def search(target: Target, runtime: Runtime) -> Found:
     """Search a record that is not a circle."""
     free = Target(target.model, replace(target.prior, known=None, cap=None))
-    with runtime.reporter.task("searching", _ROUNDS + 1) as tick:
+    with runtime.reporter.task("searching on a grid"):
         best, rivals = _on_grid(target, runtime)
-        seen, surveyed = [Sightings.of(rivals, _RIVAL_WEIGHT)], np.empty((0, 2), np.int64)
-        for _ in range(_ROUNDS):
-            tick(1)
-            fresh = _not_among(np.column_stack(target.prior.ranges(best)), surveyed)
-            if not len(fresh):
-                break
-            surveyed = np.vstack([surveyed, fresh])
-            seen += [sighted(lead) for lead in _surveys(free, fresh, len(best), runtime)]
-            former = best
-            best = recombine(target, best, Sightings.joined(*seen).places)
+    seen, surveyed = [Sightings.of(rivals, _RIVAL_WEIGHT)], np.empty((0, 2), np.int64)
+    for _ in range(_ROUNDS):
+        fresh = _not_among(np.column_stack(target.prior.ranges(best)), surveyed)
+        if not len(fresh):
+            break
+        surveyed = np.vstack([surveyed, fresh])
+        seen += [sighted(lead) for lead in survey(free, fresh, len(best), runtime)]
+        with runtime.reporter.task("choosing among the finds"):
+            former, best = best, recombine(target, best, Sightings.joined(*seen).places)
             if not np.array_equal(best, former):
                 best = slide(target, best, _SETTLING_RADIUS, runtime)
                 seen.append(Sightings.of(np.setdiff1d(former, best), _RIVAL_WEIGHT))
@@ -61,12 +60,6 @@ def search(target: Target, runtime: Runtime) -> Found:
 def sighted(lead: Lead) -> Sightings:
     """A lead's changes, weighed hopefully: its gain is that of one placement among many."""
     return Sightings.of(lead.changes, 0.2 * math.exp(min(0.0, (lead.gain + 8) / 3)))
-
-
-def _surveys(target: Target, ranges: Ints, changes: int, runtime: Runtime) -> list[Lead]:
-    longest_first = ranges[np.argsort(ranges[:, 0] - ranges[:, 1], kind="stable")].tolist()
-    found = runtime.map(lambda r: survey(target, r[0], r[1], changes, runtime), longest_first)
-    return [lead for leads in found for lead in leads]
 
 
 def _not_among(ranges: Ints, surveyed: Ints) -> Ints:

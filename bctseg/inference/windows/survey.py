@@ -38,32 +38,47 @@ class _Segment(NamedTuple):
     count_weights: Callable[[int], Floats]
 
 
-def survey(target: Target, start: int, end: int, changes: int, runtime: Runtime) -> list[Lead]:
-    """Leads within `start:end` for a segmentation of that many `changes`, the best first.
+def survey(target: Target, ranges: Ints, changes: int, runtime: Runtime) -> list[Lead]:
+    """Leads within each `start, end` of `ranges`, for a segmentation of that many `changes`.
 
-    On a circle, the range is one whole lap.
+    The best of a range comes first. On a circle, the one range is a whole lap.
     """
-    if end - start < 2 * target.prior.shortest:
-        return []
-    segment = _profiled(target, start, end, changes, runtime)
-    tiles = list(_tiles(start, end))
-    jobs = [tiles[at : at + _TILES_IN_A_JOB] for at in range(0, len(tiles), _TILES_IN_A_JOB)]
+    lengths = ranges[:, 1] - ranges[:, 0]
+    order = np.argsort(-lengths, kind="stable")
+    longest_first = ranges[order[lengths[order] >= 2 * target.prior.shortest]].tolist()
+    with runtime.reporter.task("surveying segments", float(lengths.sum())) as tick:
 
-    def scan(job: list[Ints]) -> list[tuple[Lead, int]]:
-        return [(_best(target, segment, knots), _spacing(knots)) for knots in job]
+        def within(bounds: list[int]) -> list[Lead]:
+            segment = _profiled(target, bounds[0], bounds[1], changes, runtime)
+            return _leads(target, segment, runtime, tick)
 
-    rough = [found for job in runtime.map(scan, jobs[::-1]) for found in job]
+        return [lead for leads in runtime.map(within, longest_first) for lead in leads]
+
+
+def _leads(
+    target: Target, segment: _Segment, runtime: Runtime, tick: Callable[[float], None]
+) -> list[Lead]:
+    tiles = list(_tiles(segment.start, segment.end))[::-1]
+    # Dealt out in turn, so that each job has its share of the wide tiles.
+    count = -(-len(tiles) // _TILES_IN_A_JOB)
+
+    def scan(job: int) -> list[tuple[Lead, int]]:
+        found = [(_best(target, segment, knots), _spacing(knots)) for knots in tiles[job::count]]
+        tick((segment.end - segment.start) / count)
+        return found
+
+    rough = [found for job in runtime.map(scan, range(count)) for found in job]
     rough.sort(key=lambda found: -found[0].gain)
-    promising = _leading(rough, [lead.gain for lead, _ in rough], _WORTH_A_LOOK)
+    promising = rough[: _worthy([lead for lead, _ in rough], _WORTH_A_LOOK)]
     leads = runtime.map(lambda found: _sharpened(target, segment, *found), promising)
     leads.sort(key=lambda lead: -lead.gain)
-    split = start + 1 + np.argmax((segment.before + segment.after)[1:-1], keepdims=True)
-    leads = [*_leading(leads, [lead.gain for lead in leads], _WORTH_KEEPING)]
-    return [lead for lead in (*leads, _best(target, segment, split)) if len(lead.changes)]
+    split = segment.start + 1 + np.argmax((segment.before + segment.after)[1:-1], keepdims=True)
+    leads = [*leads[: _worthy(leads, _WORTH_KEEPING)], _best(target, segment, split)]
+    return [lead for lead in leads if len(lead.changes)]
 
 
-def _leading(items: list, gains: list[float], least: float) -> list:
-    return items[: max(_LONG_SHOTS, sum(gain > least for gain in gains))]
+def _worthy(leads: list[Lead], least: float) -> int:
+    return max(_LONG_SHOTS, sum(lead.gain > least for lead in leads))
 
 
 def _profiled(target: Target, start: int, end: int, changes: int, runtime: Runtime) -> _Segment:

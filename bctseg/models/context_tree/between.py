@@ -78,7 +78,7 @@ def _walk(
 ) -> None:
     """Depth first: log Pw = log(β·Pe + (1 − β)·Π children), for each range of a node's cells."""
     level = 0
-    _enter(values, items, prior, path, level, np.int64(0), items.shape[2])
+    _enter(values, items, prior, path, level, int(np.int64(0)), items.shape[2])
     while True:
         child = path.next_child[level]
         if child < prior.symbols:

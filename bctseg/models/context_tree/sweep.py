@@ -98,7 +98,7 @@ def _feed(
                     found += np.uint64(nodes[i] >= lowest)
             wide = level_start[level + 1] - level_start[level] > _CACHED_NODES
             chunk = (present, nodes, slots, below)
-            _climb(np.int64(found), chunk, parent, prior, cells, odds, level == prior[1], wide)
+            _climb(int(np.int64(found)), chunk, parent, prior, cells, odds, level == prior[1], wide)
         for i in range(size):
             below[i] = log(below[i])
         gained = 0.0
