@@ -11,6 +11,7 @@ from benchmarks.inputs import piecewise, timed, warm_up, write_fasta
 from validation.check import Check
 
 _SYMBOLS = string.ascii_uppercase + string.digits
+_LONGEST_EXACT = 100_000
 
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:
@@ -21,7 +22,7 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
         return piecewise([length // 4] * 4, symbols)
 
     cases = [
-        (f"{n:,} symbols", sequence(n), 4, 10) for n in (usual // 4, usual, 3 * usual, 10 * usual)
+        (f"{n:,} symbols", sequence(n), 4, 10) for n in (usual // 4, usual, 2 * usual, 10 * usual)
     ]
     cases += [(f"depth {depth}", sequence(usual), 4, depth) for depth in (0, 5, 30)]
     cases += [(f"alphabet of {m}", sequence(usual, m), m, 10) for m in (2, 20)]
@@ -32,5 +33,8 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
             alphabet = "ACGT" if symbols == 4 else _SYMBOLS[:symbols]
             path = write_fasta(Path(folder, "input.fa"), [codes], alphabet)
             options = (path, "--alphabet", alphabet, "-D", depth, "-j", 2)
-            fit, exact = timed("fit", *options), timed("exact", *options)
-            yield Check(name, f"fit {fit}; exact {exact}")
+            fit = timed("fit", *options)
+            if len(codes) > _LONGEST_EXACT:
+                yield Check(name, f"fit {fit}; exact -k 1 {timed('exact', *options, '-k', 1)}")
+            else:
+                yield Check(name, f"fit {fit}; exact {timed('exact', *options)}")

@@ -7,7 +7,7 @@ import numpy as np
 from bctseg.inference.chains import Schedule
 from bctseg.inference.convergence import judge
 from bctseg.inference.forward import Solved, solve
-from bctseg.inference.number import cap_warnings, padded
+from bctseg.inference.number import FIRST_CAP, cap_warnings, padded
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
 from bctseg.inference.recursion import pass_cost
@@ -15,8 +15,10 @@ from bctseg.inference.summaries import summarise
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
-WHOLE_RECORD_COST = 8e9
+WHOLE_RECORD_COST = 6e9
 """A record whose recursion takes fewer nanoseconds than this is redrawn whole, and exactly."""
+_DENSE_ALLOWANCE = 2.5
+"""A higher cap may cost this many times more, since windows mix worst among dense changes."""
 _INDEPENDENT_DRAWS = 2000
 
 
@@ -36,7 +38,8 @@ def _sampled(model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Run
         return metropolis_posterior(model, prior, schedule, runtime)
 
     def affordable(cap: int) -> bool:
-        return cap < 2 or pass_cost(model, cap) < WHOLE_RECORD_COST
+        short = pass_cost(model, min(cap, FIRST_CAP)) < WHOLE_RECORD_COST
+        return cap < 2 or (short and pass_cost(model, cap) < _DENSE_ALLOWANCE * WHOLE_RECORD_COST)
 
     if not prior.circular and (solved := solve(model, prior, runtime, affordable, backward=False)):
         return _independent(solved, schedule)

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,8 @@ from bctseg.inference.recursion import Table, first_row, recurse
 from bctseg.inference.sums import combine, pick
 from bctseg.models.base import BLOCK, SegmentModel
 from bctseg.runtime import Runtime
+
+_ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,28 +65,47 @@ class Solved:
         while ends:
             end = -heapq.heappop(ends)
             by_row = waiting.pop(end)
-            low, high = self._reach(end, list(by_row))
-            scores = self._scores(low, high, end)
-            for row, members in by_row.items():
-                chosen, sums = np.empty(len(members), np.int64), self.forward.sums[row, low:high]
-                pick(sums, scores, np.sort(rng.random(len(members))), chosen)
-                rng.shuffle(chosen)
-                changes[firsts[members] + row] = chosen + low
-                log_joint[members] += scores[chosen] + (0 if row else sums[chosen])
-                for draw, start in (
-                    zip(members, (chosen + low).tolist(), strict=True) if row else ()
-                ):
+            amounts = {row: len(members) for row, members in by_row.items()}
+            for row, starts, scores in self._starts(end, amounts, rng):
+                members = by_row[row]
+                changes[firsts[members] + row] = starts
+                log_joint[members] += scores + (0 if row else self.forward.sums[0, starts])
+                for draw, start in zip(members, starts.tolist(), strict=True) if row else ():
                     if start not in waiting:
                         waiting[start] = defaultdict(list)
                         heapq.heappush(ends, -start)
                     waiting[start][row - 1].append(draw)
         return Draws(counts, changes, log_joint)
 
-    def _reach(self, end: int, rows: list[int]) -> tuple[int, int]:
-        if end == self.prior.size:
-            return 0, end
-        bounds = self.forward.reach[(end - 1) // BLOCK, rows]
-        return int(bounds[:, 0].min()), min(end, int(bounds[:, 1].max()))
+    def _starts(
+        self, end: int, amounts: dict[int, int], rng: np.random.Generator
+    ) -> Iterator[tuple[int, Ints, Floats]]:
+        """For each row, that many starts of a segment that stops at `end`, and their scores.
+
+        The table gives each row's total, so unlikely starts are scored only when one is drawn.
+        """
+        low, high, sums = 0, end, self.forward.sums
+        if end < self.prior.size:
+            bounds = self.forward.reach[(end - 1) // BLOCK, list(amounts)]
+            high = min(end, int(bounds[:, 1].max()))
+            low = min(high - 1, int(bounds[:, 0].min()))
+        likely, every = self._scores(low, high, end), None
+        for row, amount in amounts.items():
+            missed = 0.0
+            if high - low < end:
+                missed = -np.expm1(
+                    combine(sums[row, low:high], likely, False)[0] - sums[row + 1, end]
+                )
+            strays = int(rng.binomial(amount, missed)) if missed > _ROUNDING else 0
+            starts = _picked(sums[row, low:high], likely, amount - strays, rng)
+            scores, starts = likely[starts], starts + low
+            if strays:
+                every = self._scores(0, end, end) if every is None else every
+                every[low:high] = -np.inf
+                others = _picked(sums[row, :end], every, strays, rng)
+                starts, scores = np.append(starts, others), np.append(scores, every[others])
+            order = rng.permutation(amount)
+            yield row, starts[order], scores[order]
 
     def _scores(self, low: int, high: int, end: int) -> Floats:
         """The weighted evidence of the segments that start in `low:high` and stop at `end`."""
@@ -92,6 +113,13 @@ class Solved:
             return self.last[low:high]
         starts = np.arange(low, high)
         return self.model.evidence_to(starts, end) + self.prior.log_weights(end - starts)
+
+
+def _picked(sums: Floats, scores: Floats, amount: int, rng: np.random.Generator) -> Ints:
+    chosen = np.empty(amount, np.int64)
+    if amount:
+        pick(sums, scores, np.sort(rng.random(amount)), chosen)
+    return chosen
 
 
 def solve(

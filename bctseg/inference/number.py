@@ -10,15 +10,15 @@ from bctseg.inference.prior import Prior
 AUTO_TAIL = 1e-4
 """An automatic cap leaves less of the posterior than this at or beyond itself."""
 _CROWDED = 1e-3
-_FIRST_CAP = 12
+FIRST_CAP = 8
 
 
 def caps(prior: Prior) -> Iterator[int]:
     """The caps to try in turn. The last is `prior.most`."""
-    cap = _FIRST_CAP
+    cap = FIRST_CAP
     while prior.known is None and prior.cap is None and cap < prior.most:
         yield cap
-        cap = cap * 5 // 2
+        cap *= 3
     yield prior.most
 
 

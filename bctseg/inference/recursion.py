@@ -19,8 +19,8 @@ _NO_BASE = np.empty(0)
 class Table:
     """`sums[r, t]` is the log of Σ weights × evidence over the ways to cut `0:t` into r + 1.
 
-    `peaks` holds the greatest term instead. Of the ranges that end at t, only those that start
-    within the bounds `reach[(t − 1) // BLOCK, r]` matter to row r + 1.
+    `peaks` holds the greatest term instead. Of the ranges that end at t, those that start
+    within the bounds `reach[(t − 1) // BLOCK, r]` give nearly all of row r + 1.
     """
 
     sums: Floats

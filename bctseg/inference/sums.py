@@ -16,8 +16,8 @@ from bctseg.vector_math import exp, larger, log, log_add
 TILE = 256
 _LOST = 32.0
 """Nats below a sum at which a term no longer shows."""
-_NEVER_DRAWN = 21.0
-"""Nats below a sum at which a tile of terms is not worth offering to a sampler."""
+_SELDOM = 4.5
+"""Nats below a sum at which a tile of terms is seldom drawn."""
 
 
 class Scratch(NamedTuple):
@@ -40,7 +40,7 @@ def scratch_for(rows: int, starts: int, ends: int) -> Scratch:
 
 @lean_kernel
 def combine(left: Floats, right: Floats, maximum: bool) -> tuple[float, int]:
-    """log Σ exp(left + right), and an index before which no term counts."""
+    """log Σ exp(left + right), and an index before which terms are unlikely."""
     top = -np.inf
     for i in range(len(right)):
         top = larger(left[i] + right[i], top)
@@ -54,8 +54,9 @@ def combine(left: Floats, right: Floats, maximum: bool) -> tuple[float, int]:
             local = -np.inf
             for i in range(len(b)):
                 local = larger(a[i] + b[i], local)
-        if local > top - _LOST:
+        if local > top - 2 * _SELDOM:
             first = min(first, low)
+        if local > top - _LOST:
             for i in range(len(b)):
                 total += exp(a[i] + b[i] - top)
     return top + log(total), first
@@ -75,7 +76,7 @@ def sum_far(
     """The terms of the starts before `far`, for a block of factors: a matrix product, by tiles.
 
     `weights[-1 - length]` is a segment's weight. `partial[r, row]` gets the log of each sum,
-    and `reach[r]` is widened to the starts that matter. A row's best start bounds its sums below.
+    and `reach[r]` is widened to the starts that are likely. A row's best start bounds its sums below.
     """
     first, values, base = block
     tops, scaled, weighed, least, shifts, floors, active = scratch
@@ -114,7 +115,7 @@ def sum_far(
                 for i in range(width):
                     total += terms[i] * weighed[i]
                 partial[r, row] += total
-                if total > least[r, row] * exp(-_NEVER_DRAWN):
+                if total > least[r, row] * exp(-_SELDOM):
                     reach[r, 0], reach[r, 1] = min(reach[r, 0], low), low + width
     for r in range(rows):
         for row in range(ends):
@@ -171,7 +172,7 @@ def sum_near(
                 scores[i] = given[i] + by[i]
         for r in range(rows):
             total, low = combine(source[r, far:], scores[:count], maximum)
-            if total > partial[r, row] - _NEVER_DRAWN:
+            if total > partial[r, row] - _SELDOM:
                 reach[r, 0], reach[r, 1] = min(reach[r, 0], far + low), far + count
             if maximum or min(total, partial[r, row]) == -np.inf:
                 target[r, end] = max(total, partial[r, row])

@@ -6,6 +6,7 @@ import pytest
 from bctseg.inference import fit
 from bctseg.inference.chains import Schedule
 from bctseg.inference.exact import exact_posterior
+from bctseg.inference.forward import solve
 from bctseg.inference.prior import Prior
 from bctseg.inference.windows import plan
 from bctseg.runtime import Runtime
@@ -104,3 +105,15 @@ def test_a_short_blind_run_says_that_it_has_not_converged():
     )
     assert not posterior.diagnostics.converged
     assert "not converged" in posterior.warnings[0]
+
+
+def test_draws_reach_the_unlikely_starts_too():
+    """With the likely starts cut to almost nothing, nearly every draw is a stray."""
+    model = island(23)
+    solved = solve(model, Prior(model.size), Runtime(), lambda cap: True, backward=False)
+    solved.forward.reach[..., 0] = 2995
+    solved.forward.reach[..., 1] = 2998
+    draws = solved.draws(4000, np.random.default_rng(0))
+    exact = exact_posterior(model, Prior(model.size), Runtime())
+    sampled = np.bincount(draws.changes, minlength=model.size) / len(draws)
+    assert np.abs(sampled - dense(exact, model.size)[1]).max() < 0.03

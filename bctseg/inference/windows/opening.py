@@ -14,7 +14,7 @@ from bctseg.runtime import Runtime
 
 
 def search_circle(target: Target, runtime: Runtime) -> Found:
-    """The best segmentation with a change at the opening, without one there, or with none at all."""
+    """The best of three: with a change at the opening, without one there, or with none at all."""
     prior, size = target.prior, target.size
     free = Target(target.model, replace(prior, known=None, cap=None))
     leads = survey(free, np.array([[0, size]]), 0, runtime)

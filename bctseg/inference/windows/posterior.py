@@ -26,6 +26,9 @@ _BURN_IN_SHARE = 0.2
 _BURN_IN = (3, 90)
 _LEAST_KEPT = 8
 _LEADS_FADE = 0.6
+_SEEN_EARLIER = 0.1
+_SEEN_LATELY = 0.87
+"""With the faded earlier sightings, a sure change then weighs about one."""
 _ENOUGH_DRAWS = 30
 
 
@@ -42,9 +45,8 @@ def windowed_posterior(
         return Plan(target, attention, typical, _SPARE * budget)
 
     leads, starts = found.leads, scattered_starts(target, found, rngs)
-    plan = plan_for(
-        Sightings.of(np.concatenate([found.best, *starts]), 1 / (len(starts) + 1)), found.best
-    )
+    seen = Sightings.of(np.concatenate([found.best, *starts]), 1 / (len(starts) + 1))
+    plan = plan_for(seen, found.best)
     chains = [
         WindowChain(target, plan, start, target.log_joint(start, runtime), rng)
         for start, rng in zip(starts, rngs, strict=True)
@@ -55,12 +57,11 @@ def windowed_posterior(
     with runtime.reporter.task("burning in", burn_in * len(chains)) as tick:
         for iterations in filter(None, (burn_in // 3, burn_in - burn_in // 3)):
             draws = Draws.joined(advance_all(chains, iterations, runtime, tick))
-            leads = Sightings(leads.places, leads.weights * _LEADS_FADE)
-            plan = plan_for(
-                Sightings.of(draws.changes, 1 / len(draws)),
-                chains[0].changes,
-                len(draws) >= _ENOUGH_DRAWS,
-            )
+            # What was seen earlier stays on offer, since chains may just not have met it lately.
+            earlier = Sightings(seen.places, seen.weights * _SEEN_EARLIER)
+            leads = Sightings.joined(Sightings(leads.places, leads.weights * _LEADS_FADE), earlier)
+            seen = Sightings.of(draws.changes, _SEEN_LATELY / len(draws))
+            plan = plan_for(seen, chains[0].changes, len(draws) >= _ENOUGH_DRAWS)
             for chain in chains:
                 chain.plan = plan
     kept = max(_LEAST_KEPT, int(budget / plan.cost / len(chains)))

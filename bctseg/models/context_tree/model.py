@@ -87,7 +87,7 @@ class ContextTreeModel(SegmentModel):
         return all_starts(self.index, self.prior, start, end, mirrored)
 
     def blocks_cost(self) -> float:
-        return 0.6 * float(np.square(self.index.occurrences, dtype=np.float64).sum()) / 2
+        return 2.0 * float(np.square(self.index.occurrences, dtype=np.float64).sum()) / 2
 
     @cached_property
     def _log_gamma(self) -> Floats:

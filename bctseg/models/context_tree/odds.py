@@ -47,13 +47,8 @@ def mixed(odds: float, hits: float, trials: float, below: float) -> tuple[float,
 
 
 @inlined
-def mixed_in_turn(odds: float, hits: float, trials: float, below: float) -> tuple[float, float]:
-    """`mixed` for one node updated again and again: its odds then wait for no division."""
-    updated = odds * (hits / (trials * below))
-    return below * (updated + 1.0) / (odds + 1.0), updated
-
-
-@inlined
-def is_moderate(odds: float) -> bool:
-    """Whether odds with no spill may stay as they are."""
-    return 1 / _FAR < odds < _FAR
+def is_settled(odds: float, spill: int) -> bool:
+    """Whether `spill_step` is 0: a quicker test, for loops that do not vectorise."""
+    if spill == 0:
+        return 1 / _FAR <= odds <= _FAR
+    return _NEAR <= odds <= _FAR if spill > 0 else 1 / _FAR <= odds <= 1 / _NEAR

@@ -6,8 +6,7 @@ from bctseg.arrays import Floats, Ids
 from bctseg.jit import kernel, lean_kernel
 from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.odds import (
-    is_moderate,
-    mixed_in_turn,
+    is_settled,
     prior_odds,
     rebalanced,
     spill_step,
@@ -78,27 +77,39 @@ def _feed(
 ) -> float:
     """Evidence is the product of the root's predictions, each mixed up from the leaf.
 
-    A chunk of positions climbs one level at a time, so that no step waits for the last.
+    A chunk of positions climbs one level at a time, so that no step waits for the last. At deep
+    levels, only some of its paths have a node, and those are gathered first.
     """
     symbols, leaf, parent, level_start = index
     first, step = walk
-    nodes, slots = np.empty(_CHUNK, np.uint32), np.empty(_CHUNK, np.uint32)
-    present, below = np.zeros(_CHUNK + _AHEAD, np.uint32), np.empty(_CHUNK)
+    whole, real = np.zeros((7, _CHUNK + _AHEAD), np.uint32), np.empty((4, _CHUNK))
+    nodes, slots, below, present = whole[0], whole[1], real[0], whole[2]
+    some_nodes, some_slots, some_below = whole[3], whole[4], real[1]
+    scratch = (whole[5].view(np.int32), whole[6].view(np.int32), real[2], real[3])
     for done in range(0, len(evidence), _CHUNK):
         size = min(_CHUNK, len(evidence) - done)
         for i in range(size):
             t = np.uint64(first + step * (done + i))
             nodes[i], slots[i], below[i] = leaf[t], _COUNTS + symbols[t], 1.0 / prior[0]
-        found = np.uint64(0)
+        found = 0
         for level in range(len(level_start) - 2, -1, -1):
+            kind = (level == prior[1], level_start[level + 1] - level_start[level] > _CACHED_NODES)
             if found < size:
-                found, lowest = np.uint64(0), level_start[level]
+                found, lowest = 0, level_start[level]
                 for i in range(size):
-                    present[found] = i
-                    found += np.uint64(nodes[i] >= lowest)
-            wide = level_start[level + 1] - level_start[level] > _CACHED_NODES
-            chunk = (present, nodes, slots, below)
-            _climb(int(np.int64(found)), chunk, parent, prior, cells, odds, level == prior[1], wide)
+                    present[np.uint64(found)] = i
+                    found += nodes[i] >= lowest
+            if found == size:
+                _climb(size, (nodes, slots, below), scratch, parent, prior, cells, odds, kind)
+                continue
+            for k in range(found):
+                at = present[k]
+                some_nodes[k], some_slots[k], some_below[k] = nodes[at], slots[at], below[at]
+            some = (some_nodes, some_slots, some_below)
+            _climb(found, some, scratch, parent, prior, cells, odds, kind)
+            for k in range(found):
+                at = present[k]
+                nodes[at], below[at] = some_nodes[k], some_below[k]
         for i in range(size):
             below[i] = log(below[i])
         gained = 0.0
@@ -111,43 +122,53 @@ def _feed(
 
 @lean_kernel
 def _climb(
-    found: int,
+    size: int,
     chunk: tuple,
+    scratch: tuple,
     parent: Ids,
     prior: tuple,
     cells: Ids,
     odds: Floats,
-    deepest: bool,
-    wide: bool,
+    kind: tuple[bool, bool],
 ) -> None:
-    """Update the nodes of one level, mix their predictions into `below`, and step up."""
-    present, nodes, slots, below = chunk
+    """Update the nodes of one level, mix their predictions into `below`, and step up.
+
+    This is `odds.mixed` in stages, so that the arithmetic vectorises between the scattered updates.
+    """
+    nodes, slots, below = chunk
+    counts, totals, factors, olds = scratch
     alphabet, _, fresh_odds, fresh_spill = prior
-    for k in range(-_AHEAD if wide else 0, found):
+    deepest, wide = kind
+    for k in range(_AHEAD if wide else 0):
+        prefetch(cells, np.int64(nodes[k]) * cells.shape[1])
+    for k in range(size):
         if wide:
-            coming = np.int64(nodes[present[np.uint64(k + _AHEAD)]])
-            prefetch(cells, coming * cells.shape[1])
-            prefetch(parent, coming)
-            if k < 0:
-                continue
-        at = present[np.uint64(k)]
-        node, slot = nodes[at], slots[at]
+            prefetch(cells, np.int64(nodes[np.uint64(k + _AHEAD)]) * cells.shape[1])
+            prefetch(parent, np.int64(nodes[k]))
+        node, slot = nodes[k], slots[k]
         total, count = cells[node, _TOTAL], cells[node, slot]
         cells[node, _TOTAL], cells[node, slot] = total + 1, count + 1
-        hits, trials = count + 0.5, total + 0.5 * alphabet
-        nodes[at] = parent[node]
-        if deepest:
-            below[at] = hits / trials
-            continue
-        # An unseen node holds zeros, so this starts it without a branch.
-        old = max(odds[node, 0], fresh_odds * (total == 0))
-        spill = cells[node, _SPILL] + fresh_spill
-        below[at], new = mixed_in_turn(old, hits, trials, below[at])
-        if spill or not is_moderate(new):
+        totals[k], counts[k] = total, count
+    if deepest:
+        for k in range(size):
+            below[k] = (counts[k] + 0.5) / (totals[k] + 0.5 * alphabet)
+        for k in range(size):
+            nodes[k] = parent[nodes[k]]
+        return
+    for k in range(size):
+        factors[k] = (counts[k] + 0.5) / ((totals[k] + 0.5 * alphabet) * below[k])
+        olds[k] = 0.0 if totals[k] else fresh_odds
+    for k in range(size):
+        node = nodes[k]
+        old, spill = odds[node, 0] + olds[k], cells[node, _SPILL] + fresh_spill
+        new = old * factors[k]
+        if not is_settled(new, spill):
             move = spill_step(new, spill)
             cells[node, _SPILL] += move
             new = rebalanced(new, move)
-        odds[node, 0] = new
+        odds[node, 0], olds[k], nodes[k] = new, old, parent[node]
+    for k in range(size):
+        below[k] *= (olds[k] * factors[k] + 1.0) / (olds[k] + 1.0)
 
 
 @kernel
