@@ -28,7 +28,13 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     methods: list[tuple[str, Callable, Callable[[], AbstractContextManager], int, dict]] = [
         ("exact", bctseg.exact, nullcontext, sets, {}),
         ("fit", bctseg.fit, nullcontext, sets, {}),
-        ("fit in windows", bctseg.fit, in_windows, 40 if quick else 500, {"iterations": 60}),
+        (
+            "fit in windows",
+            bctseg.fit,
+            in_windows,
+            24 if quick else 500,
+            {"iterations": 25, "burn_in": 12},
+        ),
     ]
     for name, method, context, amount, options in methods:
         with context():

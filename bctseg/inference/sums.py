@@ -76,7 +76,7 @@ def sum_far(
     """The terms of the starts before `far`, for a block of factors: a matrix product, by tiles.
 
     `weights[-1 - length]` is a segment's weight. `partial[r, row]` gets the log of each sum,
-    and `reach[r]` is widened to the starts that are likely. A row's best start bounds its sums below.
+    and `reach[r]` is widened to the likely starts. A row's best start bounds its sums below.
     """
     first, values, base = block
     tops, scaled, weighed, least, shifts, floors, active = scratch
