@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bctseg.inference.convergence import Sample, judge
+from bctseg.inference.convergence import LEAST_ESS, Sample, judge
 from bctseg.inference.draws import Draws
 from bctseg.runtime import Runtime
 from bctseg.settings import Settings
@@ -51,9 +51,11 @@ def run_chains(
     burn_in: int | None = None,
     burnt: bool = False,
     watched: Callable[[], Sequence[ArrayLike]] = tuple,
+    overrun: float = 1.5,
 ) -> Sample:
     """Burn in, then keep draws until they are good or each chain has `budget` of them.
 
+    They go on to at most `overrun` times the budget, if that looks enough to converge.
     `burn_in` is the default, else a tenth of the run. If `burnt`, the caller has seen to it.
     `watched` gives more quantities to judge, each with a row of kept draws for each chain.
     """
@@ -69,9 +71,14 @@ def run_chains(
         runs = advance_all(chains, goal, runtime, tick)
         while True:
             sample = judge(runs, schedule.sampler, burn_in, watched=watched())
-            if sample.diagnostics.converged or len(runs[0]) >= most:
+            if sample.diagnostics.converged or schedule.iterations:
                 return sample
-            goal = min(most, int(goal * _GROWTH) + 1)
+            if goal < most:
+                goal = min(most, int(goal * _GROWTH) + 1)
+            else:
+                goal = int(goal * 1.15 * max(LEAST_ESS / sample.diagnostics.ess, 1.1)) + 1
+                if goal > overrun * most:
+                    return sample
             more = advance_all(chains, goal - len(runs[0]), runtime, tick)
             runs = [Draws.joined(pair) for pair in zip(runs, more, strict=True)]
 

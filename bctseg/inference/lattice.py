@@ -1,5 +1,7 @@
 """All segmentations of a stretch whose changes lie on a few given knots."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
@@ -83,7 +85,7 @@ class Lattice:
 def path_score(scores: Floats, knots: Ints) -> float:
     """The summed scores of the path through these edges."""
     stops = [0, *knots.tolist(), len(scores) - 1]
-    return float(sum(scores[j, i] for i, j in zip(stops, stops[1:], strict=False)))
+    return float(sum(scores[j, i] for i, j in pairwise(stops)))
 
 
 def draw_index(log_weights: Floats, rng: np.random.Generator) -> int:

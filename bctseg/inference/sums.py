@@ -34,8 +34,8 @@ class Scratch(NamedTuple):
 
 def scratch_for(rows: int, starts: int, ends: int) -> Scratch:
     """Room for this many rows, and blocks of this shape."""
-    shapes = [(rows, starts // TILE + 1), (rows, TILE), TILE, (rows, ends), rows, rows]
-    return Scratch._make([*map(np.empty, shapes), np.empty(rows, np.int64)])
+    shapes = [(rows, starts // TILE + 1), (rows, TILE), (TILE,), (rows, ends), (rows,), (rows,)]
+    return Scratch._make([*(np.empty(shape) for shape in shapes), np.empty(rows, np.int64)])
 
 
 @lean_kernel

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.chains import Schedule, advance_all, run_chains
+from bctseg.inference.chains import Schedule, run_chains
 from bctseg.inference.classes.chain import ClassChain, changes_of
 from bctseg.inference.classes.consensus import Consensus, consensus
 from bctseg.inference.classes.moves import Sampler
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
 from bctseg.inference.classes.search import Found, Search
-from bctseg.inference.convergence import LEAST_ESS, Sample, judge
+from bctseg.inference.convergence import Sample
 from bctseg.inference.draws import Draws
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.summaries import summarise
@@ -60,7 +60,14 @@ def class_posterior(
         lambda at: ClassChain(samplers[at], starts[at % len(starts)].state.path, burn_in, room),
         range(schedule.chains),
     )
-    sample = _sample(chains, replace(schedule, sampler=SAMPLER), runtime, budget, burn_in)
+
+    def watched() -> list[Ints]:
+        return [np.array([chain.class_counts for chain in chains])]
+
+    named = replace(schedule, sampler=SAMPLER)
+    sample = run_chains(
+        chains, named, runtime, budget, burn_in, watched=watched, overrun=_MOST_OVERRUN
+    )
     if caveats:
         doubted = replace(sample.diagnostics, converged=False)
         sample = replace(sample, diagnostics=doubted, warnings=sample.warnings + caveats)
@@ -91,30 +98,6 @@ def _starts(
             "chains start from the best, but a better may exist"
         ]
     return starts, []
-
-
-def _sample(
-    chains: Sequence[ClassChain], schedule: Schedule, runtime: Runtime, budget: int, burn_in: int
-) -> Sample:
-    """Run the chains, and overrun the budget if that looks enough for them to converge."""
-
-    def watched() -> list[Ints]:
-        return [np.array([chain.class_counts for chain in chains])]
-
-    sample = run_chains(chains, schedule, runtime, budget, burn_in, watched=watched)
-    while not (sample.diagnostics.converged or schedule.iterations):
-        done = sample.diagnostics.iterations
-        more = int(done * max(1.1 * LEAST_ESS / sample.diagnostics.ess - 1, 0.3))
-        if done + more > _MOST_OVERRUN * budget:
-            break
-        with runtime.reporter.task("sampling further", more * len(chains)) as tick:
-            later = advance_all(chains, more, runtime, tick)
-        runs = [
-            Draws.joined([sample.draws.selected(slice(at * done, (at + 1) * done)), run])
-            for at, run in enumerate(later)
-        ]
-        sample = judge(runs, schedule.sampler, burn_in, watched=watched())
-    return sample
 
 
 def _pivot(chains: Sequence[ClassChain], class_counts: Ints) -> Path:
