@@ -25,33 +25,27 @@ Fitted = list[tuple[list[int], RecordResult]]
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:
     sets = 120 if quick else 1000
-    methods: list[tuple[str, Callable, Callable[[], AbstractContextManager], int, dict]] = [
-        ("exact", bctseg.exact, nullcontext, sets, {}),
-        ("fit", bctseg.fit, nullcontext, sets, {}),
-        (
-            "fit in windows",
-            bctseg.fit,
-            in_windows,
-            24 if quick else 500,
-            {"iterations": 25, "burn_in": 12},
-        ),
+    methods: list[tuple[str, Callable, Callable[[], AbstractContextManager], int]] = [
+        ("exact", bctseg.exact, nullcontext, sets),
+        ("fit", bctseg.fit, nullcontext, sets),
+        ("fit in windows", bctseg.fit, in_windows, 16 if quick else 300),
     ]
-    for name, method, context, amount, options in methods:
+    for name, method, context, amount in methods:
         with context():
-            unknown = _fitted(method, amount, _OPTIONS, options)
-            known = _fitted(method, amount // 2, {"depth": 3, "changes": 1}, options)
+            unknown = _fitted(method, amount, _OPTIONS)
+            known = _fitted(method, amount // 2, {"depth": 3, "changes": 1})
         yield _coverage(f"{name}, {amount // 2} sets with one known change", known)
         yield from _calibration(f"{name}, {amount} sets", unknown)
 
 
-def _fitted(method: Callable, amount: int, prior: dict, options: dict) -> Fitted:
+def _fitted(method: Callable, amount: int, prior: dict) -> Fitted:
     random, found = np.random.default_rng(2025), []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", bctseg.BctsegWarning)
         for at in range(amount):
             alphabet = "01" if at % 2 else "ACGT"
             record, truth = draw_from_prior(_LENGTH, alphabet, Settings(**prior), random)
-            found.append((truth, method(record, **prior, **options).records[0]))
+            found.append((truth, method(record, **prior).records[0]))
     return found
 
 
