@@ -131,7 +131,7 @@ def solve(
 ) -> Solved | None:
     """Run the recursion under ever higher caps, until one suffices or is not `affordable`."""
     rows: list[tuple[Floats, float]] = []
-    for cap in caps(prior):
+    for cap in caps(prior, thrifty=not backward):
         if not affordable(cap):
             break
         rows = rows or runtime.map(lambda side: first_row(model, prior, side), (False, True))

@@ -11,14 +11,17 @@ AUTO_TAIL = 1e-4
 """An automatic cap leaves less of the posterior than this at or beyond itself."""
 _CROWDED = 1e-3
 FIRST_CAP = 8
+_GROWTH = 3
+_LONGEST_PADDING = 1000
 
 
-def caps(prior: Prior) -> Iterator[int]:
-    """The caps to try in turn. The last is `prior.most`."""
+def caps(prior: Prior, thrifty: bool = False) -> Iterator[int]:
+    """The caps to try in turn, up to `prior.most`. If `thrifty`, even below a given cap."""
     cap = FIRST_CAP
-    while prior.known is None and prior.cap is None and cap < prior.most:
-        yield cap
-        cap *= 3
+    while prior.known is None and cap < prior.most:
+        if prior.cap is None or (thrifty and _GROWTH * cap <= prior.most):
+            yield cap
+        cap *= _GROWTH
     yield prior.most
 
 
@@ -30,8 +33,12 @@ def normalised(log_weights: Floats) -> tuple[Floats, float]:
 
 
 def padded(number: Floats, prior: Prior) -> Floats:
-    """`number`, with an entry for each count up to a cap that was given."""
-    return np.pad(number, (0, max(0, (prior.cap or 0) + 1 - len(number))))
+    """`number`, with zeros up to a given cap, or with one to show that no cap was in the way."""
+    if prior.cap is not None:
+        highest = min(prior.cap, max(prior.room, _LONGEST_PADDING))
+    else:
+        highest = min(len(number), prior.most) if number[-1] > _CROWDED else 0
+    return np.pad(number, (0, max(0, highest + 1 - len(number))))
 
 
 def cap_warnings(number: Floats, prior: Prior) -> list[str]:
