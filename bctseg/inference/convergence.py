@@ -45,7 +45,7 @@ def judge(
     """Pool equally long runs, watching the number, the log joint and the changes in each stretch.
 
     `watched` adds other quantities, each with a row for each chain. `independent` draws come
-    with an exact posterior of the number, and their traces have little to show.
+    with an exact posterior of the number, and cannot stick anywhere, so less is looked at.
     """
     draws, shape = Draws.joined(runs), (len(runs), len(runs[0]))
     counts = draws.counts.reshape(shape)
@@ -53,12 +53,12 @@ def judge(
     overall = [counts, np.round(draws.log_joint, 2).reshape(shape), *watched]
     sizes, ratios = [effective_size(x) for x in overall], [r_hat(x) for x in overall]
     doubtful, worst = None, MOST_R_HAT
-    for place, local in _stretch_counts(draws):
+    for place, local in () if independent else _stretch_counts(draws):
         sizes.append(effective_size(local.reshape(shape)))
         ratios.append(r_hat(local.reshape(shape)))
         if ratios[-1] > worst:
             doubtful, worst = place, ratios[-1]
-    errors = _number_errors(counts)
+    errors = _number_errors(counts, independent)
     variation = 0.0 if independent else 0.4 * float(errors.sum())
     ess, ratio = min(sizes), max(ratios)
     converged = ess >= LEAST_ESS and ratio <= MOST_R_HAT and variation <= MOST_VARIATION
@@ -85,12 +85,12 @@ def _stretch_counts(draws: Draws) -> Iterator[tuple[int, Floats]]:
             yield int(places[(cuts[at] + cuts[at + 1]) // 2]), local.astype(np.float64)
 
 
-def _number_errors(counts: np.ndarray) -> Floats:
+def _number_errors(counts: np.ndarray, independent: bool) -> Floats:
     """The Monte Carlo error of the probability of each count that was drawn."""
     values, times = np.unique(counts, return_counts=True)
     shares = times / counts.size
     sizes = np.full(len(values), float(counts.size))
-    for at in np.flatnonzero(np.minimum(shares, 1 - shares) > 0.002):
+    for at in () if independent else np.flatnonzero(np.minimum(shares, 1 - shares) > 0.002):
         sizes[at] = effective_size(counts == values[at])
     return np.sqrt(shares * (1 - shares) / sizes)
 

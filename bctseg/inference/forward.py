@@ -4,6 +4,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,24 +58,24 @@ class Solved:
         counts = rng.choice(len(self.number), amount, p=self.number)
         firsts = np.cumsum(counts) - counts
         changes, log_joint = np.empty(counts.sum(), np.int64), np.full(amount, self.whole)
-        waiting: dict[int, dict[int, list[int]]] = {self.prior.size: defaultdict(list)}
-        for draw in np.flatnonzero(counts).tolist():
-            waiting[self.prior.size][int(counts[draw]) - 1].append(draw)
-            log_joint[draw] = -self.prior.log_placements(int(counts[draw]))
-        ends = [-self.prior.size] if len(changes) else []
+        waiting: dict[int, dict[int, list[Ints]]] = defaultdict(lambda: defaultdict(list))
+        for count, members in _grouped(counts, np.arange(amount)):
+            if count:
+                waiting[self.prior.size][count - 1].append(members)
+                log_joint[members] = -self.prior.log_placements(count)
+        ends = [-end for end in waiting]
         while ends:
             end = -heapq.heappop(ends)
-            by_row = waiting.pop(end)
+            by_row = {row: np.concatenate(parts) for row, parts in waiting.pop(end).items()}
             amounts = {row: len(members) for row, members in by_row.items()}
             for row, starts, scores in self._starts(end, amounts, rng):
-                members = by_row[row]
+                members = rng.permutation(by_row[row])
                 changes[firsts[members] + row] = starts
                 log_joint[members] += scores + (0 if row else self.forward.sums[0, starts])
-                for draw, start in zip(members, starts.tolist(), strict=True) if row else ():
+                for start, going_on in _grouped(starts, members) if row else ():
                     if start not in waiting:
-                        waiting[start] = defaultdict(list)
                         heapq.heappush(ends, -start)
-                    waiting[start][row - 1].append(draw)
+                    waiting[start][row - 1].append(going_on)
         return Draws(counts, changes, log_joint)
 
     def _starts(
@@ -104,8 +105,7 @@ class Solved:
                 every[low:high] = -np.inf
                 others = _picked(sums[row, :end], every, strays, rng)
                 starts, scores = np.append(starts, others), np.append(scores, every[others])
-            order = rng.permutation(amount)
-            yield row, starts[order], scores[order]
+            yield row, starts, scores
 
     def _scores(self, low: int, high: int, end: int) -> Floats:
         """The weighted evidence of the segments that start in `low:high` and stop at `end`."""
@@ -113,6 +113,14 @@ class Solved:
             return self.last[low:high]
         starts = np.arange(low, high)
         return self.model.evidence_to(starts, end) + self.prior.log_weights(end - starts)
+
+
+def _grouped(keys: Ints, items: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each distinct key, with its items."""
+    order = keys.argsort(kind="stable")
+    keys, items = keys[order], items[order]
+    cuts = [0, *((keys[1:] != keys[:-1]).nonzero()[0] + 1).tolist(), len(keys)]
+    return ((int(keys[low]), items[low:high]) for low, high in pairwise(cuts))
 
 
 def _picked(sums: Floats, scores: Floats, amount: int, rng: np.random.Generator) -> Ints:
