@@ -13,7 +13,7 @@ from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 
 _FIRST_LOOK = 150
-_GROWTH = 1.4
+_GROWTH = 2
 _STEPS_SHOWN = 20
 
 
@@ -73,12 +73,10 @@ def run_chains(
             sample = judge(runs, schedule.sampler, burn_in, watched=watched())
             if sample.diagnostics.converged or schedule.iterations:
                 return sample
-            if goal < most:
-                goal = min(most, int(goal * _GROWTH) + 1)
-            else:
-                goal = int(goal * 1.15 * max(LEAST_ESS / sample.diagnostics.ess, 1.1)) + 1
-                if goal > overrun * most:
-                    return sample
+            wanted = int(goal * 1.15 * max(LEAST_ESS / sample.diagnostics.ess, 1.1)) + 1
+            if goal >= most and wanted > overrun * most:
+                return sample
+            goal = min(most, wanted, goal * _GROWTH) if goal < most else wanted
             more = advance_all(chains, goal - len(runs[0]), runtime, tick)
             runs = [Draws.joined(pair) for pair in zip(runs, more, strict=True)]
 

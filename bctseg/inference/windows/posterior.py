@@ -20,7 +20,7 @@ from bctseg.runtime import Runtime
 
 # The budget is in estimated nanoseconds, never measured ones, so that results repeat.
 _LEAST_BUDGET = 12e9
-_BUDGET_FOR_A_POSITION = 12_000
+_BUDGET_FOR_A_POSITION = 9_000
 _SPARE = 1e-4
 _BURN_IN_SHARE = 0.2
 _BURN_IN = (3, 90)
