@@ -18,15 +18,19 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     warm_up()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "input.fa")
-        yield _many_records(path, 300 if quick else 10_000)
+        yield _many_records(path, 300 if quick else 10_000, threads=2)
+        yield _many_records(path, 300 if quick else 2_000, threads=1)
         for length in (1_000_000,) if quick else (5_000_000, 50_000_000):
             yield _long_record(path, length)
 
 
-def _many_records(path: Path, count: int) -> Check:
+def _many_records(path: Path, count: int, threads: int) -> Check:
     write_fasta(path, piecewise([1000 * count]).reshape(count, -1))
-    run = timed("fit", path, "-j", 2)
-    return Check(f"{count:,} records of 1 kb", f"{run}; {count / run.seconds:.0f} records a second")
+    run = timed("fit", path, "-j", threads)
+    return Check(
+        f"{count:,} records of 1 kb, -j {threads}",
+        f"{run}; {count / run.seconds:.0f} records a second",
+    )
 
 
 def _long_record(path: Path, length: int) -> Check:

@@ -18,9 +18,8 @@ _LONGEST_PADDING = 1000
 def caps(prior: Prior, thrifty: bool = False) -> Iterator[int]:
     """The caps to try in turn, up to `prior.most`. If `thrifty`, even below a given cap."""
     cap = FIRST_CAP
-    while prior.known is None and cap < prior.most:
-        if prior.cap is None or (thrifty and _GROWTH * cap <= prior.most):
-            yield cap
+    while prior.known is None and (prior.cap is None or thrifty) and _GROWTH * cap <= prior.most:
+        yield cap
         cap *= _GROWTH
     yield prior.most
 

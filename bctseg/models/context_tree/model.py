@@ -37,12 +37,11 @@ class ContextTreeModel(SegmentModel):
     def evidence_from(self, start: int, ends: Ints) -> Floats:
         span = core_span((start, start), (int(ends[0]), int(ends[-1])), self.size)
         first = start if span is None else span.end
-        return self._sweep(start, int(ends[-1]), False, span)[ends - (first + 1)]
+        return _at(self._sweep(start, int(ends[-1]), False, span), ends, first + 1)
 
     def evidence_to(self, starts: Ints, end: int) -> Floats:
         span = core_span((int(starts[0]), int(starts[-1])), (end, end), self.size)
-        first = end if span is None else span.start
-        return self._sweep(int(starts[0]), end, True, span)[(first - 1) - starts]
+        return _at(self._sweep(int(starts[0]), end, True, span)[::-1], starts, int(starts[0]))
 
     def _sweep(self, start: int, end: int, backwards: bool, span: Span | None) -> Floats:
         """The evidence after each position fed, or with a core, each on its far side."""
@@ -92,3 +91,10 @@ class ContextTreeModel(SegmentModel):
     @cached_property
     def _log_gamma(self) -> Floats:
         return log_gamma_tables(self.prior.symbols, self.size)
+
+
+def _at(values: Floats, places: Ints, first: int) -> Floats:
+    """`values[places - first]` for rising places. A whole run needs no gathering."""
+    if places[-1] - places[0] + 1 == len(places):
+        return np.ascontiguousarray(values[places[0] - first :][: len(places)])
+    return values[places - first]
