@@ -49,13 +49,12 @@ def _classes(record: Record, **options: object) -> np.ndarray:
 
 
 def planted(data: Path) -> Iterator[Check]:
-    """Pieces of a prophage's size are judged. The smaller ones show where the method ends."""
-    for lengths, goal in (((20_000,) * 4, 0.9), ((5_000, 10_000, 20_000), None)):
+    """Pieces of a prophage's size, and smaller ones."""
+    for lengths in ((20_000,) * 4, (5_000, 10_000, 20_000)):
         for record, truth in _plantings(data, lengths):
             name = f"{record.id}, {sum(lengths) // 1000} kb in {len(lengths)} pieces"
             jaccard = _jaccard(record, truth)
-            verdict = (f"≥ {goal}", jaccard >= goal) if goal else ("", None)
-            yield Check(f"{name}: Jaccard", f"{jaccard:.3f}", *verdict)
+            yield Check(f"{name}: Jaccard", f"{jaccard:.3f}", "≥ 0.9", jaccard >= 0.9)
             if jaccard < 0.9:
                 yield Check(f"{name}, --min-length 4000", f"{_jaccard(record, truth, 4000):.3f}")
 
