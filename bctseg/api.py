@@ -54,6 +54,7 @@ class _Exact(_Trees, total=False):
 class _Fit(_Exact, total=False):
     classes: int | Literal["auto"] | None
     concentration: float | None
+    pseudocount: float | None
     share_classes: bool
     sampler: str
     iterations: int | None

@@ -28,7 +28,9 @@ _CONJUGATE = {"prior_mean", "prior_weight", "prior_shape", "prior_rate"}
 _MOVING_SUM = {"family", "max_order", "order_decay", "change_rate", "dispersion"}
 _SAMPLING = {"sampler", "iterations", "burn_in", "chains", "seed"}
 _OPTIONS_OF_MODEL = {
-    "context-tree": {"depth", "beta", "circular", "change_rate"} | _NUMBER | _CLASSES,
+    "context-tree": {"depth", "beta", "pseudocount", "circular", "change_rate"}
+    | _NUMBER
+    | _CLASSES,
     "gaussian": {"sigma", "prior_sd", "change_rate"} | _CONJUGATE | _NUMBER | _CLASSES,
     "barry-hartigan": {"p0", "w0"},
     "moving-sum": _MOVING_SUM | _CONJUGATE | _NUMBER,
@@ -66,6 +68,7 @@ class Settings:
     min_length: int = 1
     classes: int | Literal["auto"] | None = None
     concentration: float | None = None
+    pseudocount: float | None = None
     share_classes: bool = False
     sigma: float | None = None
     prior_mean: float | None = None
@@ -89,7 +92,7 @@ class Settings:
     def __post_init__(self) -> None:
         given = self.given()
         for name in given:
-            _check(name, getattr(self, name))
+            check_option(name, getattr(self, name))
         for name in given:
             if name not in _OPTIONS_OF_MODEL[self.model] | _SAMPLING | {"model"}:
                 raise UsageError(f"{flag(name)} does not belong to --model {self.model}")
@@ -132,7 +135,7 @@ class Settings:
     def check_exact(self) -> None:
         """Refuse what only a sampler can use."""
         for name in self.given():
-            if name in _SAMPLING | _CLASSES:
+            if name in _SAMPLING | _CLASSES | {"pseudocount"}:
                 raise UsageError(f"{flag(name)} belongs to fit, not to exact")
         if self.family in FAMILIES[1:] and self.max_order != 0:
             raise UsageError(f"exact needs --max-order 0 with --family {self.family}; or use fit")
@@ -160,10 +163,11 @@ class WatchOptions:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            _check(name, value)
+            check_option(name, value)
 
 
-def _check(name: str, value: Any) -> None:
+def check_option(name: str, value: Any) -> None:
+    """Refuse a value that this option cannot take."""
     accepts, expected = _RULES[name]
     if not accepts(value):
         raise UsageError(f"{flag(name)} must be {expected}, not {value!r}")
@@ -234,8 +238,11 @@ _RULES: dict[str, _Rule] = {
     **dict.fromkeys(("sigma", "prior_sd", "prior_weight", "prior_shape", "prior_rate"), _POSITIVE),
     "dispersion": _POSITIVE,
     "concentration": _real(lambda value: 0 < value <= 100, "above 0 and at most 100"),
+    "pseudocount": _real(lambda value: 0.1 <= value <= 1000, "from 0.1 to 1,000"),
 }
-_NEEDS = {"concentration": "classes", "share_classes": "classes", "prior_sd": "sigma"}
+_NEEDS = {"prior_sd": "sigma"} | dict.fromkeys(
+    ("concentration", "pseudocount", "share_classes"), "classes"
+)
 _EXCLUDES = {
     "changes": ("max_changes", "change_rate"),
     "classes": ("changes", "max_changes", "sampler", "circular"),

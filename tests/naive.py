@@ -21,15 +21,17 @@ def scored(values, depth, circular=False):
     return found
 
 
-def evidence(positions, symbols, depth, beta=None):
+def evidence(positions, symbols, depth, beta=None, pseudocount=0.5):
     """log Pw at the root, for these scored positions."""
     split = 2.0 ** (1 - symbols) if beta is None else 1 - beta
     log_stop = math.log1p(-split) if beta is None else math.log(beta)
 
     def weighted(members, level):
         counts = np.bincount([symbol for _, _, symbol in members], minlength=symbols)
-        own = sum(math.lgamma(count + 0.5) - math.lgamma(0.5) for count in counts)
-        own += math.lgamma(symbols / 2) - math.lgamma(len(members) + symbols / 2)
+        own = sum(math.lgamma(count + pseudocount) - math.lgamma(pseudocount) for count in counts)
+        own += math.lgamma(symbols * pseudocount) - math.lgamma(
+            len(members) + symbols * pseudocount
+        )
         if level == depth:
             return own
         children = defaultdict(list)

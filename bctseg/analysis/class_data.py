@@ -15,7 +15,7 @@ from bctseg.inference.classes.paths import Path
 from bctseg.inference.numeric.levels import Track
 from bctseg.models.context_tree.describe import tree_depth
 from bctseg.models.context_tree.index import scored_offsets
-from bctseg.models.context_tree.prior import tree_prior
+from bctseg.models.context_tree.prior import JEFFREYS, tree_prior
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.models.pooled.base import PooledModel
 from bctseg.models.pooled.context_tree import PooledTrees
@@ -28,6 +28,10 @@ Description = dict[str, int | float | None]
 
 _DNA_RELUCTANCE = 300.0
 """Real DNA drifts within any class. With cheaper changes, classes chase that and islands fray."""
+_DNA_PSEUDOCOUNT = 8.0
+"""Real DNA is near uniform in most contexts. A prior that knows it makes a small class cheaper."""
+_CLEAR_GAIN = 10.0
+"""In nats."""
 
 
 class ClassData(ABC):
@@ -73,11 +77,6 @@ class ClassData(ABC):
         """With whatever is averaged over these draws."""
         return results
 
-    def log_evidence_whole(self) -> float:
-        """Of all the data as one class."""
-        starts, ends = np.array([[0], [self.model.size]])
-        return self.model.fit(starts, ends, np.random.default_rng(0)).log_evidence
-
 
 def class_data(records: list[Record], settings: Settings) -> ClassData:
     return (_Numbers if settings.numeric else _Symbols)(records, settings)
@@ -102,7 +101,8 @@ class _Symbols(ClassData):
         if len(alphabets) > 1:
             raise DataError("records that share classes differ in alphabet; give --alphabet")
         self._alphabet = max(alphabets, default=())
-        if set(self._alphabet) in ({*"ACGT"}, {*"ACGU"}):
+        self._is_dna = set(self._alphabet) in ({*"ACGT"}, {*"ACGU"})
+        if self._is_dna:
             self.reluctance = _DNA_RELUCTANCE
 
     @cached_property
@@ -113,7 +113,17 @@ class _Symbols(ClassData):
             firsts = np.cumsum([0, *map(len, self.records)])
             offsets = np.concatenate([own + firsts[at] for at, own in enumerate(self.offsets)])
         trees = tree_prior(len(self._alphabet), self._settings.context_depth, self._settings.beta)
-        return PooledTrees(values, offsets, trees)
+        given = self._settings.pseudocount
+        usual = PooledTrees(values, offsets, trees, float(given or JEFFREYS))
+        if given or not self._is_dna:
+            return usual
+        firm = usual.with_pseudocount(_DNA_PSEUDOCOUNT)
+        gain = firm.log_evidence_whole() - usual.log_evidence_whole()
+        return firm if gain > _CLEAR_GAIN else usual
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {"pseudocount": self.model.pseudocount}
 
     def why_unscored(self, place: int) -> str:
         return why_unscored(self.records[place], self._settings.context_depth)
@@ -122,9 +132,10 @@ class _Symbols(ClassData):
         return "holds only one kind of symbol" if len(self._alphabet) < 2 else None
 
     def describe_class(self, starts: Ints, ends: Ints) -> tuple[Description, list[float] | None]:
-        members, index = _members(starts, ends), self.model.index
-        depth = 0 if self.why_constant() else tree_depth(index, self.model.prior, members)
-        pooled = Record("", index.symbols[members], self._alphabet)
+        members, model, depth = _members(starts, ends), self.model, 0
+        if not self.why_constant():
+            depth = tree_depth(model.index, model.prior, members, model.pseudocount)
+        pooled = Record("", model.index.symbols[members], self._alphabet)
         (whole,) = segments_of(pooled, [], [{"depth": depth}])
         return whole.description, whole.frequencies
 

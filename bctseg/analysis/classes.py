@@ -75,7 +75,7 @@ def _posterior(
     if why is None and prior.most > 1:
         return class_posterior(data.model, prior, Schedule.of(settings), runtime)
     whole = Path(prior.bounds, np.zeros(prior.records, np.int64))
-    log_joint = data.log_evidence_whole() + prior.log_probability(prior.steps(whole, 1))
+    log_joint = data.model.log_evidence_whole() + prior.log_probability(prior.steps(whole, 1))
     certain = without_change(log_joint, settings, "fit", why or "")
     parts = [certain if why else replace(certain, warnings=[])] * prior.records
     estimate = Consensus(whole, np.ones(prior.records))

@@ -40,7 +40,11 @@ class Pool(NamedTuple):
             passed += len(cut.values)
         values = np.concatenate([cut.values for cut in cuts]) if cuts[1:] else cuts[0].values
         prior = tree_prior(len(self.alphabet), settings.context_depth, settings.beta)
-        return Contexts(values, np.concatenate(offsets), prior)
+        return Contexts(values, np.concatenate(offsets), prior, self.pseudocount)
+
+    @property
+    def pseudocount(self) -> float:
+        return self.cuts[self.members[0][0]].pseudocount
 
     @property
     def alphabet(self) -> tuple[str, ...]:

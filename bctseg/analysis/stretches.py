@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Codes, Ints
-from bctseg.errors import DataError
+from bctseg.errors import DataError, UsageError
 from bctseg.models.context_tree.index import scored_offsets
+from bctseg.models.context_tree.prior import JEFFREYS
 from bctseg.records import Record
 from bctseg.results.types import RecordResult, Result, Segment
-from bctseg.settings import Settings
+from bctseg.settings import Settings, check_option
 
 _NAMELESS = "stdin"
 _REMEDY = "give the input and the options that made it"
@@ -32,6 +33,16 @@ class CutRecord(NamedTuple):
     positions: Ints
     joined: bool
     saved: RecordResult | None
+
+    @property
+    def pseudocount(self) -> float:
+        """The one that the saved result was found with."""
+        saved = self.saved.parameters.get("pseudocount", JEFFREYS) if self.saved else JEFFREYS
+        try:
+            check_option("pseudocount", saved)
+        except UsageError as error:
+            raise DataError(f"the result for {self.record.id} is damaged: {error}") from None
+        return float(saved)
 
     def offsets_in(self, segments: Sequence[Segment]) -> Ints:
         """The offsets of the scored symbols of these segments."""

@@ -116,6 +116,9 @@ def _record_result(cut: CutRecord, fits: list[_Fitted], settings: Settings) -> R
     warnings += [f"{record.id}: empty record"] * (not len(record))
     # Only this tells a circle that is cut at its origin from one whose end segments are joined.
     changes = [segment.start for segment in segments[cut.joined or len(segments) == 1 :]]
+    parameters: dict[str, Any] = {"at": changes} if settings.circular else {}
+    if classes:
+        parameters["pseudocount"] = cut.pseudocount
     return RecordResult(
         record.id,
         record.start,
@@ -124,7 +127,7 @@ def _record_result(cut: CutRecord, fits: list[_Fitted], settings: Settings) -> R
         list(record.alphabet or ()),
         segments,
         classes=classes or None,
-        parameters={"at": changes} if settings.circular else {},
+        parameters=parameters,
         warnings=warnings,
     )
 
@@ -135,7 +138,7 @@ def _fit(pool: Pool, settings: Settings, top: int) -> _Fitted:
         ranked = top_trees(contexts, top)
     except DataError as error:
         raise DataError(f"{pool.name}: {error}") from None
-    trees = [_tree(each, ranked[0].log_posterior, pool.alphabet) for each in ranked]
+    trees = [_tree(each, ranked[0].log_posterior, pool) for each in ranked]
     counts = ranked[0].counts.sum(axis=0)
     warnings = []
     if not counts.any():
@@ -152,9 +155,10 @@ def _fit(pool: Pool, settings: Settings, top: int) -> _Fitted:
     return _Fitted(description, frequencies, trees, warnings)
 
 
-def _tree(ranked: RankedTree, log_best: float, alphabet: Sequence[str]) -> Tree:
-    counts = ranked.counts
-    means = (counts + 0.5) / (counts.sum(axis=1, keepdims=True) + len(alphabet) / 2)
+def _tree(ranked: RankedTree, log_best: float, pool: Pool) -> Tree:
+    counts, alphabet = ranked.counts, pool.alphabet
+    masses = counts + pool.pseudocount
+    means = masses / masses.sum(axis=1, keepdims=True)
     chain = Chain(ranked.contexts, means)
     try:
         stationary = stationary_frequencies(chain).tolist()

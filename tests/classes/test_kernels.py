@@ -40,32 +40,36 @@ def spelt(path):
 @pytest.mark.parametrize(
     ("symbols", "depth", "beta"), [(2, 0, None), (2, 12, None), (4, 3, None), (5, 2, 0.1)]
 )
-def test_pooled_evidence_of_trees(symbols, depth, beta):
+@pytest.mark.parametrize("pseudocount", [0.5, 8.0])
+def test_pooled_evidence_of_trees(symbols, depth, beta, pseudocount):
     random = np.random.default_rng(depth)
     values = random.integers(symbols, size=12_000, dtype=np.uint8)
     values[[30, 31]] = naive.MISSING
     positions = naive.scored(values, depth)
     model = PooledTrees(values, scored_offsets(values, depth), tree_prior(symbols, depth, beta))
-    few = naive.evidence([positions[t] for t in MEMBERS], symbols, depth, beta)
+    model = model.with_pseudocount(pseudocount)
+    few = naive.evidence([positions[t] for t in MEMBERS], symbols, depth, beta, pseudocount)
     assert model.fit(STARTS, ENDS, random).log_evidence == pytest.approx(few, abs=1e-9)
-    many = naive.evidence(positions[5:11_000], symbols, depth, beta)
+    many = naive.evidence(positions[5:11_000], symbols, depth, beta, pseudocount)
     found = model.fit(np.array([5]), np.array([11_000]), random).log_evidence
     assert found == pytest.approx(many, abs=1e-7)
 
 
-def test_drawn_trees_average_to_the_predictive_probability():
+@pytest.mark.parametrize("pseudocount", [0.1, 0.5, 8.0])
+def test_drawn_trees_average_to_the_predictive_probability(pseudocount):
     random = np.random.default_rng(2)
     values = np.tile(np.array([0, 0, 1, 2, 0, 1], np.uint8), 10)
     values[random.integers(60, size=12)] = random.integers(3, size=12)
     positions = naive.scored(values, 4)
-    model = PooledTrees(values, scored_offsets(values, 4), tree_prior(3, 4, 0.4))
+    model = PooledTrees(values, scored_offsets(values, 4), tree_prior(3, 4, 0.4), pseudocount)
     others = np.array([t for t in range(len(positions)) if t not in MEMBERS])
     fits = [model.fit(STARTS, ENDS, random) for _ in range(3001)]
     likelihoods = np.exp(model.scorer(fits)(others, others + 1))
     pooled = [positions[t] for t in MEMBERS]
-    before = naive.evidence(pooled, 3, 4, 0.4)
+    before = naive.evidence(pooled, 3, 4, 0.4, pseudocount)
     expected = [
-        math.exp(naive.evidence([*pooled, positions[t]], 3, 4, 0.4) - before) for t in others
+        math.exp(naive.evidence([*pooled, positions[t]], 3, 4, 0.4, pseudocount) - before)
+        for t in others
     ]
     assert likelihoods.mean(axis=1) == pytest.approx(expected, abs=0.02)
     whole = model.scorer(fits)(np.array([7]), np.array([20]))[0]

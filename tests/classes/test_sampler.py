@@ -31,10 +31,16 @@ def vague_normal():
     return normal(rate=1.0)
 
 
-def trees():
+def trees(pseudocount=0.5):
     positions = naive.scored(SYMBOLS, 2)
-    model = PooledTrees(SYMBOLS, np.arange(2, len(SYMBOLS)), tree_prior(3, 2, 0.4))
-    return model, lambda members: naive.evidence([positions[t] for t in members], 3, 2, 0.4)
+    model = PooledTrees(SYMBOLS, np.arange(2, len(SYMBOLS)), tree_prior(3, 2, 0.4), pseudocount)
+    return model, lambda members: naive.evidence(
+        [positions[t] for t in members], 3, 2, 0.4, pseudocount
+    )
+
+
+def firm_trees():
+    return trees(pseudocount=2.0)
 
 
 def prior_of(bounds=(0, 6), most=32, rarity=6, min_length=1):
@@ -61,7 +67,7 @@ def test_prior_sums_to_one(bounds):
     assert sum(map(math.exp, joint.values())) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("make", [normal, trees])
+@pytest.mark.parametrize("make", [normal, trees, firm_trees])
 @pytest.mark.parametrize("prior", [prior_of(), prior_of((0, 1, 6), rarity=1e7)])
 def test_log_joint_is_that_of_the_path_without_hidden_boundaries(make, prior):
     model, evidence = make()
@@ -78,9 +84,10 @@ def test_log_joint_is_that_of_the_path_without_hidden_boundaries(make, prior):
         (vague_normal, prior_of(most=3, rarity=0.3, min_length=2), Tuning(0.6, 0.1, 1)),
         (vague_normal, prior_of((0, 1, 6), most=3, min_length=2), Tuning(1.0, 0.3, 3)),
         (trees, prior_of(rarity=3), Tuning(0.6, 0.08, 0)),
+        (firm_trees, prior_of(rarity=3), Tuning(1.0, 0.1, 1)),
         (trees, prior_of((0, 4, 6), 2, 2, min_length=2), Tuning(0.5, 0.1, 1)),
     ],
-    ids=["paper", "sparse knots", "records", "trees", "trees in records"],
+    ids=["paper", "sparse knots", "records", "trees", "pseudocount", "trees in records"],
 )
 def test_sampler_agrees_with_enumeration(make, prior, tuning):
     model, evidence = make()

@@ -25,10 +25,10 @@ def log_prior(leaves, symbols, depth, beta):
     return splits * math.log1p(-beta) + sum(len(leaf) < depth for leaf in leaves) * math.log(beta)
 
 
-def log_estimate(counts):
-    half = len(counts) / 2
-    own = sum(math.lgamma(count + 0.5) - math.lgamma(0.5) for count in counts)
-    return own + math.lgamma(half) - math.lgamma(sum(counts) + half)
+def log_estimate(counts, pseudocount=0.5):
+    mass = len(counts) * pseudocount
+    own = sum(math.lgamma(count + pseudocount) - math.lgamma(pseudocount) for count in counts)
+    return own + math.lgamma(mass) - math.lgamma(sum(counts) + mass)
 
 
 def tree_joints(values, offsets, symbols, depth, beta):

@@ -10,7 +10,7 @@ from bctseg.arrays import Codes, Ids, Ints
 from bctseg.models.context_tree.chain import Context
 from bctseg.models.context_tree.describe import TIE, maximise, unseen
 from bctseg.models.context_tree.index import index_contexts
-from bctseg.models.context_tree.prior import TreePrior
+from bctseg.models.context_tree.prior import JEFFREYS, TreePrior
 
 _BATCH = 4096
 
@@ -33,10 +33,12 @@ def max_log_likelihood(counts: Ids) -> float:
 class Contexts:
     """The contexts of `values[offsets]` to the full depth, seen or not, with their best choice."""
 
-    def __init__(self, values: Codes, offsets: Ints, prior: TreePrior) -> None:
+    def __init__(
+        self, values: Codes, offsets: Ints, prior: TreePrior, pseudocount: float = JEFFREYS
+    ) -> None:
         self._values, self._offsets, self.prior = values, offsets, prior
         self._index = index = index_contexts(values, offsets, prior.symbols, prior.depth)
-        rows = maximise(index, prior, slice(None))
+        rows = maximise(index, prior, slice(None), pseudocount)
         self.log_best_posterior = min(0.0, float(rows.log_best[-1] - rows.log_evidence[-1]))
         self.log_evidence = float(rows.log_evidence[-1])
         self._gain, self._counts = rows.gain[::-1], rows.counts[::-1]

@@ -9,7 +9,7 @@ import numpy as np
 from bctseg.arrays import Floats, Ids, Ints
 from bctseg.jit import kernel
 from bctseg.models.context_tree.index import ContextIndex
-from bctseg.models.context_tree.prior import TreePrior
+from bctseg.models.context_tree.prior import JEFFREYS, TreePrior
 
 TIE = 1e-9
 """A node splits only if that gains more nats than this, so rounding cannot grow a tree."""
@@ -42,12 +42,16 @@ class Unseen(NamedTuple):
     reach: Ids
 
 
-def tree_depth(index: ContextIndex, prior: TreePrior, members: slice | Ints) -> int:
+def tree_depth(
+    index: ContextIndex, prior: TreePrior, members: slice | Ints, pseudocount: float = JEFFREYS
+) -> int:
     """The depth of the most probable tree of the scored positions that `members` picks."""
-    return int(maximise(index, prior, members).reach[-1])
+    return int(maximise(index, prior, members, pseudocount).reach[-1])
 
 
-def maximise(index: ContextIndex, prior: TreePrior, members: slice | Ints) -> Maximised:
+def maximise(
+    index: ContextIndex, prior: TreePrior, members: slice | Ints, pseudocount: float = JEFFREYS
+) -> Maximised:
     """The best subtree of each context that `members` visit, at a cost that follows their number.
 
     `members` is a slice, an array of scored positions or a mask of them.
@@ -65,7 +69,9 @@ def maximise(index: ContextIndex, prior: TreePrior, members: slice | Ints) -> Ma
         np.empty(room),
         np.empty(room, np.int32),
     )
-    filled = _maximise(events, index.parent, index.level_start, prior, unseen(prior), rows)
+    filled = _maximise(
+        events, index.parent, index.level_start, prior, pseudocount, unseen(prior), rows
+    )
     return Maximised._make(column[:filled] for column in rows)
 
 
@@ -86,7 +92,13 @@ def unseen(prior: TreePrior) -> Unseen:
 
 @kernel
 def _maximise(
-    events: Ints, parent: Ids, level_start: Ints, prior: TreePrior, empty: Unseen, rows: Maximised
+    events: Ints,
+    parent: Ids,
+    level_start: Ints,
+    prior: TreePrior,
+    pseudocount: float,
+    empty: Unseen,
+    rows: Maximised,
 ) -> int:
     """Pm = max(β·Pe, (1 − β)·Π Pm) and Pw = β·Pe + (1 − β)·Π Pw, from the leaves up.
 
@@ -94,7 +106,8 @@ def _maximise(
     node is the greater of the next event's leaf and the parent of the first row not yet merged.
     """
     m = prior.symbols
-    log_uniform, log_half, log_total = -math.log(m), math.lgamma(0.5), math.lgamma(m / 2)
+    log_uniform = -math.log(m)
+    log_each, log_total = math.lgamma(pseudocount), math.lgamma(m * pseudocount)
     event, merged, row, depth = len(events) - 1, 0, 0, len(level_start) - 2
     while True:
         node = events[event] // m if event >= 0 else 0
@@ -128,10 +141,10 @@ def _maximise(
             rows.log_evidence[row] = total * log_uniform
             rows.log_best[row] = total * log_uniform + empty.log_best[depth]
         else:
-            stop = log_total - math.lgamma(total + m / 2)
+            stop = log_total - math.lgamma(total + m * pseudocount)
             for symbol in range(m):
                 if rows.counts[row, symbol]:
-                    stop += math.lgamma(rows.counts[row, symbol] + 0.5) - log_half
+                    stop += math.lgamma(rows.counts[row, symbol] + pseudocount) - log_each
             split = mixed = -np.inf
             if depth < prior.depth:
                 stop += prior.log_stop

@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+JEFFREYS = 0.5
+"""The Dirichlet parameter of each symbol at a leaf. Only classes can have another pseudocount."""
+
 
 class TreePrior(NamedTuple):
     """Above `depth`, a node stops with probability β and splits `symbols` ways with 1 − β.

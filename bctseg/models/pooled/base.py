@@ -42,6 +42,11 @@ class PooledModel(ABC):
     def scorer(self, fits: Sequence[Fit]) -> Scorer:
         """The likelihood under the drawn parameters."""
 
+    def log_evidence_whole(self) -> float:
+        """Of all the data as one class."""
+        starts, ends = np.array([[0], [self.size]])
+        return self.fit(starts, ends, np.random.default_rng(0)).log_evidence
+
     def rough(self) -> "PooledModel":
         """A cheaper model of the same positions, good enough to suggest where chains start."""
         return self

@@ -6,13 +6,14 @@ so they are integrated out, and that position scores 1/m in any class whose tree
 
 import math
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
 from bctseg.arrays import Codes, Floats, Ids, Ints
 from bctseg.jit import kernel, lean_kernel
 from bctseg.models.context_tree.index import index_contexts
-from bctseg.models.context_tree.prior import TreePrior
+from bctseg.models.context_tree.prior import JEFFREYS, TreePrior
 from bctseg.models.pooled.base import Fit, PooledModel, Scorer
 from bctseg.models.pooled.tree_draws import TreeDrawer
 
@@ -23,16 +24,18 @@ _LANES = 4
 class PooledTrees(PooledModel):
     """Scored position t is `values[offsets[t]]`, with the symbols before it as its context."""
 
-    def __init__(self, values: Codes, offsets: Ints, prior: TreePrior) -> None:
+    def __init__(
+        self, values: Codes, offsets: Ints, prior: TreePrior, pseudocount: float = JEFFREYS
+    ) -> None:
         self.size = len(offsets)
-        self.prior = prior
+        self.prior, self.pseudocount = prior, pseudocount
         self.index = index_contexts(values, offsets, prior.symbols, prior.depth)
         nodes = len(self.index.parent)
         self.grain = min(16 * prior.symbols**2, 256)
         self.fit_cost = 4.0 * nodes * prior.symbols
         self.position_cost = 3.0 + min(nodes / 200_000, 6.0)
         self._values, self._offsets = values, offsets
-        self._drawer = TreeDrawer(self.index, prior)
+        self._drawer = TreeDrawer(self.index, prior, pseudocount)
 
     def fit(self, starts: Ints, ends: Ints, random: np.random.Generator) -> Fit:
         return Fit(*self._drawer.draw(starts, ends, random))
@@ -63,7 +66,15 @@ class PooledTrees(PooledModel):
         if len(self.index.parent) <= nodes:
             return self
         depth = int(np.sum(self.index.level_start <= nodes)) - 2
-        return PooledTrees(self._values, self._offsets, self.prior._replace(depth=depth))
+        shallow = self.prior._replace(depth=depth)
+        return PooledTrees(self._values, self._offsets, shallow, self.pseudocount)
+
+    def with_pseudocount(self, pseudocount: float) -> "PooledTrees":
+        """Another prior at the leaves, over the same index."""
+        other = copy(self)
+        other.pseudocount = pseudocount
+        other._drawer = TreeDrawer(self.index, self.prior, pseudocount)
+        return other
 
 
 @kernel

@@ -5,7 +5,7 @@ evidence 0, as has one that occurs once in the whole input and therefore has no 
 """
 
 import math
-from functools import cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,13 +41,14 @@ class Shape(NamedTuple):
     first_deepest: int
     log_stop: float
     log_split: float
+    pseudocount: float
     terms: Floats
 
 
 class TreeDrawer:
     """Draws for any ranges of one index, from any thread."""
 
-    def __init__(self, index: ContextIndex, prior: TreePrior) -> None:
+    def __init__(self, index: ContextIndex, prior: TreePrior, pseudocount: float) -> None:
         self._index, self._symbols = index, prior.symbols
         first_child = np.searchsorted(index.parent[1:], np.arange(len(index.parent) + 1)) + 1
         self._shape = Shape(
@@ -56,7 +57,8 @@ class TreeDrawer:
             int(index.level_start[min(prior.depth, len(index.level_start) - 1)]),
             prior.log_stop,
             prior.log_split,
-            _log_gamma_terms(prior.symbols),
+            pseudocount,
+            _log_gamma_terms(prior.symbols, pseudocount),
         )
         self._idle: list[Counts] = []
 
@@ -79,18 +81,18 @@ class TreeDrawer:
         return evidence, tree
 
 
-@cache
-def _log_gamma_terms(symbols: int) -> Floats:
+@lru_cache(maxsize=16)
+def _log_gamma_terms(symbols: int, pseudocount: float) -> Floats:
     """For small counts, what a symbol's count (row 0) and the total (row 1) add to log Pe."""
     counts = np.arange(_TABULATED - 1)
-    steps = np.log([counts + 0.5, symbols / (counts + symbols / 2)])
+    steps = np.log([counts + pseudocount, symbols / (counts + symbols * pseudocount)])
     return np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0)))
 
 
 @inlined
-def _log_estimate(seen: Ids, node: Any, m: int, terms: Floats) -> float:
+def _log_estimate(seen: Ids, node: Any, m: int, shape: Shape) -> float:
     """log Pe of a node."""
-    total, estimate = 0, 0.0
+    total, estimate, terms, a = 0, 0.0, shape.terms, shape.pseudocount
     for symbol in range(m):
         total += seen[node, symbol]
     if total < _TABULATED:
@@ -98,8 +100,8 @@ def _log_estimate(seen: Ids, node: Any, m: int, terms: Floats) -> float:
             estimate += terms[0, np.uint32(seen[node, symbol])]
         return estimate + terms[1, np.uint32(total)]
     for symbol in range(m):
-        estimate += math.lgamma(seen[node, symbol] + 0.5) - math.lgamma(0.5)
-    return estimate + math.lgamma(m / 2) - math.lgamma(total + m / 2) + total * math.log(m)
+        estimate += math.lgamma(seen[node, symbol] + a) - math.lgamma(a)
+    return estimate + math.lgamma(m * a) - math.lgamma(total + m * a) + total * math.log(m)
 
 
 @lean_kernel
@@ -116,7 +118,7 @@ def _count(leaf: Ids, symbols: Codes, starts: Ints, ends: Ints, seen: Ids) -> in
 def _weigh_node(counts: Counts, shape: Shape, node: Any, m: int) -> float:
     """Its log Pw, which is also passed to its parent, along with its counts."""
     seen, below = counts
-    weighted = _log_estimate(seen, node, m, shape.terms)
+    weighted = _log_estimate(seen, node, m, shape)
     if node < shape.first_deepest and (weighted != 0.0 or below[node] != 0.0):
         weighted = log_add(shape.log_stop + weighted, shape.log_split + below[node])
     if node:
@@ -141,13 +143,13 @@ def _weigh(counts: Counts, shape: Shape) -> float:
 
 @kernel
 def _draw(counts: Counts, shape: Shape, random: np.random.Generator) -> tuple[Ids, Floats]:
-    """From the root down, stop with probability β·Pe/Pw. A leaf's θ is Dirichlet(counts + ½)."""
+    """From the root down, stop with probability β·Pe/Pw. A leaf's θ is Dirichlet(counts + a)."""
     (seen, below), m = counts, counts.seen.shape[1]
     queue, stops = np.empty(len(below), np.int32), np.empty(len(below), np.bool_)
     queue[0], done, found = 0, 0, 1
     while done < found:
         node = queue[done]
-        stop = shape.log_stop + _log_estimate(seen, node, m, shape.terms)
+        stop = shape.log_stop + _log_estimate(seen, node, m, shape)
         odds = math.exp(shape.log_split + below[node] - stop)
         stops[done] = node >= shape.first_deepest or random.random() * (1.0 + odds) < 1.0
         if not stops[done]:
@@ -161,7 +163,8 @@ def _draw(counts: Counts, shape: Shape, random: np.random.Generator) -> tuple[Id
         if stops[row]:
             total = 0.0
             for symbol in range(m):
-                logs[row, symbol] = random.standard_gamma(seen[queue[row], symbol] + 0.5) + 1e-300
+                mass = seen[queue[row], symbol] + shape.pseudocount
+                logs[row, symbol] = random.standard_gamma(mass) + 1e-300
                 total += logs[row, symbol]
             for symbol in range(m):
                 logs[row, symbol] = math.log(logs[row, symbol] * m / total)
