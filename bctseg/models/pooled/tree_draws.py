@@ -14,9 +14,12 @@ from bctseg.arrays import Codes, Floats, Ids, Ints
 from bctseg.jit import inlined, kernel, lean_kernel
 from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.prior import TreePrior
-from bctseg.vector_math import log_add
+from bctseg.vector_math import bits_of, log_add
 
 _TABULATED = 4096
+_WORD = 32
+_SPARSE = 8
+"""With this many nodes for each position, it pays to list those that are visited."""
 
 
 class DrawnTree(NamedTuple):
@@ -60,6 +63,7 @@ class TreeDrawer:
             pseudocount,
             _log_gamma_terms(prior.symbols, pseudocount),
         )
+        self._all_nodes = np.arange(len(index.parent) - 1, -1, -1, dtype=np.int32)
         self._idle: list[Counts] = []
 
     def draw(
@@ -69,16 +73,21 @@ class TreeDrawer:
         try:
             counts = self._idle.pop()
         except IndexError:
-            nodes = len(self._index.parent)
-            counts = Counts(np.zeros((nodes, self._symbols), np.int32), np.zeros(nodes))
-        total = _count(self._index.leaf, self._index.symbols, starts, ends, counts.seen)
-        evidence = _weigh(counts, self._shape) - total * math.log(self._symbols) if total else 0.0
+            size = len(self._all_nodes)
+            counts = Counts(np.zeros((size, self._symbols), np.int32), np.zeros(size))
+        index, nodes = self._index, self._all_nodes
+        total = _count(index.leaf, index.symbols, starts, ends, counts.seen)
+        if few := total * _SPARSE < len(nodes):
+            nodes = _visited(index.leaf, index.parent, starts, ends)
+        evidence = _weigh(counts, self._shape, nodes)
         tree = DrawnTree(*_draw(counts, self._shape, random))
-        if total:
+        if few:
+            _clear(counts, nodes)
+        else:
             counts.seen.fill(0)
             counts.below.fill(0.0)
         self._idle.append(counts)
-        return evidence, tree
+        return evidence - total * math.log(self._symbols), tree
 
 
 @lru_cache(maxsize=16)
@@ -130,15 +139,47 @@ def _weigh_node(counts: Counts, shape: Shape, node: Any, m: int) -> float:
 
 
 @lean_kernel
-def _weigh(counts: Counts, shape: Shape) -> float:
-    """Pw = β·Pe + (1 − β)·Π Pw from the leaves up. For DNA the loops over symbols are unrolled."""
-    m = counts.seen.shape[1]
-    for node in range(len(shape.parent) - 1, 0, -1):
+def _weigh(counts: Counts, shape: Shape, nodes: Ids) -> float:
+    """Pw = β·Pe + (1 − β)·Π Pw over falling nodes. For DNA the loops over symbols are unrolled."""
+    m, weighted = counts.seen.shape[1], 0.0
+    for node in nodes:
         if m == 4:
-            _weigh_node(counts, shape, np.uint32(node), 4)
+            weighted = _weigh_node(counts, shape, np.uint32(node), 4)
         else:
-            _weigh_node(counts, shape, np.uint32(node), m)
-    return _weigh_node(counts, shape, np.uint32(0), m)
+            weighted = _weigh_node(counts, shape, np.uint32(node), m)
+    return weighted
+
+
+@inlined
+def _mark(marks: Ints, node: Any) -> None:
+    marks[np.uint32(node) // _WORD] |= 1 << (np.uint32(node) % _WORD)
+
+
+@kernel
+def _visited(leaf: Ids, parent: Ids, starts: Ints, ends: Ints) -> Ids:
+    """The falling nodes that these ranges pass through."""
+    marks = np.zeros(len(parent) // _WORD + 1, np.int64)
+    for piece in range(len(starts)):
+        for t in range(starts[piece], ends[piece]):
+            _mark(marks, leaf[t])
+    nodes, found = np.empty(len(parent), np.int32), 0
+    for word in range(len(marks) - 1, -1, -1):
+        while marks[word]:
+            highest = (bits_of(float(marks[word])) >> 52) - 1023
+            nodes[found] = node = word * _WORD + highest
+            found += 1
+            # The root is its own parent, so its mark is cleared after.
+            _mark(marks, parent[node])
+            marks[word] ^= 1 << highest
+    return nodes[:found]
+
+
+@lean_kernel
+def _clear(counts: Counts, nodes: Ids) -> None:
+    for node in nodes:
+        counts.below[np.uint32(node)] = 0.0
+        for symbol in range(counts.seen.shape[1]):
+            counts.seen[np.uint32(node), symbol] = 0
 
 
 @kernel
