@@ -9,12 +9,15 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.classes.moves import Sampler, State
+from bctseg.inference.classes.parting import best_part
 from bctseg.inference.classes.paths import Path
 
 _MOST_TILES = 2048
 _MERGERS_WEIGHED = 6
 _MOST_SCALES = 4
 _SORTING_STEPS = 8
+_HOPELESS_LOSS = 15.0
+"""In nats. Moving the changes can win back a smaller one."""
 
 
 class Proposal(NamedTuple):
@@ -91,6 +94,18 @@ class Proposer:
                 parts = (self._sampler.fit(path, part) for part in (label, state.classes))
                 gain = sum(part.log_evidence for part in parts) - fit.log_evidence
                 yield self._proposal(state, *path, gain)
+
+    def partings(self, state: State) -> Path | None:
+        """Every class parted at once, unless that is hopeless for all."""
+        edges, labels = state.path
+        parted = labels.copy()
+        for label, fit in enumerate(state.fits):
+            own = np.flatnonzero(labels == label)
+            if len(own) > 1:
+                part = best_part(self._model, edges[own], edges[own + 1], self._random)
+                if part.worth - fit.log_evidence > -_HOPELESS_LOSS:
+                    parted[own[part.leaving]] += state.classes
+        return None if np.array_equal(parted, labels) else Path(edges, parted)
 
     def seeds(self, state: State) -> Iterator[Proposal]:
         """Classes founded on the tiles, not yet tried, that gain most by standing alone."""

@@ -15,7 +15,7 @@ from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.proposals import Proposer
 
 _LONGEST_SETTLING = 40
-_SPLITS_TRIED, _SEEDS_TRIED = 2, 2
+_SPLITS_TRIED, _SEEDS_TRIED, _PARTINGS_TRIED = 2, 2, 3
 _PROPOSING_COST = 15
 """In iterations."""
 _CHEAP = 6e9
@@ -52,8 +52,30 @@ class Search:
                 break
             best, improved = self._round(best)
             failures = 0 if improved else failures + 1
+        for _ in range(_PARTINGS_TRIED):
+            if self._left > 0 and best.state.classes < self._prior.most:
+                best = self._parted(best)
         self._tick(max(self._left, 0.0))
         return best
+
+    def _parted(self, best: Found) -> Found:
+        """The better of this and what is left of it when its classes are parted, then pruned."""
+        self._spend(_PROPOSING_COST * self._sampler.cost(best.state))
+        path = self._proposer.partings(best.state)
+        if path is None:
+            return best
+        found = self._pruned(self._settle(path, -math.inf))
+        return found if found.score > best.score else best
+
+    def _pruned(self, found: Found) -> Found:
+        """With classes merged while that gains, or while there are too many."""
+        state = found.state
+        while state.classes > 1:
+            merger = self._proposer.merger(state)
+            if merger.evidence + merger.prior < 0 and state.classes <= self._prior.most:
+                break
+            state = self._sampler.state_of(merger.path)
+        return found if state is found.state else self._settle(state.path, -math.inf)
 
     def _round(self, best: Found) -> tuple[Found, bool]:
         """The best after one set of proposals, which ends at the first clear gain."""
