@@ -14,17 +14,11 @@ from bctseg.settings import ReadOptions
 from validation._recurring import segmented
 from validation.check import Check
 
-ECOLI, BACILLUS, YEAST = "ecoli_k12.fa.gz", "bsubtilis_168.fa.gz", "yeast_r64.fa.gz"
-_PLANTINGS = [
-    ("B. subtilis in E. coli", ECOLI, BACILLUS),
-    ("yeast in E. coli", ECOLI, YEAST),
-    ("E. coli in B. subtilis", BACILLUS, ECOLI),
-]
-_HOST = 300_000
+ECOLI = "ecoli_k12.fa.gz"
 
 
 @cache
-def _genome(path: Path) -> Record:
+def genome(path: Path) -> Record:
     return max(read_records(path, ReadOptions(), Reporter()), key=len)
 
 
@@ -43,47 +37,13 @@ def strand_accuracy(classes: np.ndarray, data: Path) -> float:
     return float(counts.max(axis=0).sum() / counts.sum())
 
 
-def _classes(record: Record, **options: object) -> np.ndarray:
+def classes_of(record: Record, **options: object) -> np.ndarray:
     segments = segmented(record, **options).segments
     return class_of_each_base([(one.description["class"], one.length) for one in segments])
 
 
-def planted(data: Path) -> Iterator[Check]:
-    """Pieces of a prophage's size, and smaller ones."""
-    for lengths in ((20_000,) * 4, (5_000, 10_000, 20_000)):
-        for record, truth in _plantings(data, lengths):
-            name = f"{record.id}, {sum(lengths) // 1000} kb in {len(lengths)} pieces"
-            jaccard = _jaccard(record, truth)
-            yield Check(f"{name}: Jaccard", f"{jaccard:.3f}", "≥ 0.9", jaccard >= 0.9)
-            if jaccard < 0.9:
-                yield Check(f"{name}, --min-length 4000", f"{_jaccard(record, truth, 4000):.3f}")
-
-
-def _plantings(data: Path, lengths: tuple[int, ...]) -> Iterator[tuple[Record, np.ndarray]]:
-    """Random stretches of each host, with the bases that were planted in them."""
-    random = np.random.default_rng(0)
-
-    def stretch(name: str, length: int) -> np.ndarray:
-        values = _genome(data / name).values
-        start = random.integers(len(values) - length)
-        return values[start : start + length]
-
-    for name, host, guest in _PLANTINGS:
-        pieces = [stretch(guest, length) for length in lengths]
-        places = np.repeat(np.sort(random.integers(_HOST, size=len(pieces))), lengths)
-        values = np.insert(stretch(host, _HOST), places, np.concatenate(pieces))
-        yield Record(name, values, tuple("ACGT")), np.insert(np.zeros(_HOST, bool), places, True)
-
-
-def _jaccard(record: Record, truth: np.ndarray, min_length: int = 1) -> float:
-    """A class counts as foreign if most of its bases are."""
-    classes = _classes(record, classes="auto", min_length=min_length, iterations=20, burn_in=10)
-    found = (2 * np.bincount(classes, truth) > np.bincount(classes))[classes]
-    return float((found & truth).sum() / (found | truth).sum())
-
-
 def ecoli(data: Path) -> Iterator[Check]:
-    classes = _classes(_genome(data / ECOLI), classes=3)
+    classes = classes_of(genome(data / ECOLI), classes=3)
     right = strand_accuracy(classes, data)
     name = "E. coli, 3 classes"
     yield Check(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from validation import _genome_classes as genomes
+from validation import _planted as planted
 from validation import _recurring as recurring
 from validation.check import Check
 
@@ -13,5 +14,5 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     yield from recurring.regimes(1 if quick else 4)
     if not quick:
         yield from recurring.means(10)
-        yield from genomes.planted(data)
+        yield from planted.checks(data)
         yield from genomes.ecoli(data)
