@@ -30,6 +30,8 @@ _DNA_RELUCTANCE = 300.0
 """Real DNA drifts within any class. With cheaper changes, classes chase that and islands fray."""
 _DNA_PSEUDOCOUNT = 8.0
 """Real DNA is near uniform in most contexts. A prior that knows it makes a small class cheaper."""
+_LONG_DNA = 50_000
+"""Chains can converge on shorter DNA, but seldom among the near ties that a firm prior makes."""
 _CLEAR_GAIN = 10.0
 """In nats."""
 
@@ -115,7 +117,7 @@ class _Symbols(ClassData):
         trees = tree_prior(len(self._alphabet), self._settings.context_depth, self._settings.beta)
         given = self._settings.pseudocount
         usual = PooledTrees(values, offsets, trees, float(given or JEFFREYS))
-        if given or not self._is_dna:
+        if given or not self._is_dna or usual.size < _LONG_DNA:
             return usual
         firm = usual.with_pseudocount(_DNA_PSEUDOCOUNT)
         gain = firm.log_evidence_whole() - usual.log_evidence_whole()

@@ -90,7 +90,7 @@ CLASSES = _section(
     ("classes", "N|auto", _AUTO, "Segments share at most N models; auto infers how many."),
     ("concentration", "A", float, "Dirichlet-process concentration: more favours more classes."),
     ("pseudocount", "A", float,
-     "Prior count of each symbol at a leaf. Default: 0.5, or 8 for DNA that it fits better."),
+     "Prior count of each symbol at a leaf. Default: 0.5, or 8 for long DNA that it suits."),
     ("share_classes", "", bool, "Learn one set of classes across all records."),
 )
 NUMERIC = _section(

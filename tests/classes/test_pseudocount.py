@@ -13,8 +13,8 @@ from tests import naive
 from tests.trees.enumeration import all_trees, counts_at, log_estimate, log_prior
 
 (LAMBDA,) = bctseg.read(Path(__file__).parents[2] / "data/lambda.fa")
-REAL = "".join("ACGT"[code] for code in LAMBDA.values[:12_000])
-CODES = LAMBDA.values[:12_000]
+CODES = np.append(LAMBDA.values, 3 - LAMBDA.values[2000::-1])
+REAL = "".join("ACGT"[code] for code in CODES)
 
 
 def one_class(text, depth=3, **options):
@@ -28,13 +28,13 @@ def one_class(text, depth=3, **options):
         (REAL.replace("T", "U"), {}, 8),
         (REAL, {"pseudocount": 0.5}, 0.5),
         (REAL, {"pseudocount": 3}, 3),
-        (REAL[:100], {}, 0.5),
-        ("ACGGT" * 400, {}, 0.5),
+        (REAL[:49_000], {}, 0.5),
+        ("ACGGT" * 12_000, {}, 0.5),
         (REAL.translate(str.maketrans("ACGT", "0123")), {}, 0.5),
     ],
-    ids=["DNA", "RNA", "given as usual", "given", "too short to tell", "repeats", "not DNA"],
+    ids=["DNA", "RNA", "given as usual", "given", "short", "repeats", "not DNA"],
 )
-def test_it_is_raised_only_for_dna_that_clearly_gains(text, options, chosen):
+def test_it_is_raised_only_for_long_dna_that_clearly_gains(text, options, chosen):
     (record,) = one_class(text, **options).records
     assert record.parameters["pseudocount"] == chosen
 
