@@ -5,7 +5,11 @@ import math
 import numpy as np
 import pytest
 
+from bctseg.inference.classes.moves import Sampler
 from bctseg.inference.classes.parting import best_part
+from bctseg.inference.classes.paths import Path
+from bctseg.inference.classes.prior import ClassPrior
+from bctseg.inference.classes.search import Found, Search
 from bctseg.models.context_tree.prior import tree_prior
 from bctseg.models.pooled.context_tree import PooledTrees
 from tests import naive
@@ -42,3 +46,15 @@ def test_runs_of_one_source_are_worth_more_together(seed):
     _, model, part = runs_of(np.zeros(len(LENGTHS), bool), seed)
     assert 0 < part.leaving.sum() < len(LENGTHS)
     assert part.worth < model.log_evidence_whole()
+
+
+@pytest.mark.parametrize(("most", "left"), [(32, 4), (3, 3)])
+def test_parted_classes_are_merged_if_alike_or_too_many(most, left):
+    random = np.random.default_rng(0)
+    odds = 0.1 + 0.6 * np.eye(4)
+    values = np.concatenate([random.choice(4, 500, p=odds[run % 4]) for run in range(8)])
+    model = PooledTrees(values.astype(np.uint8), np.arange(4000), tree_prior(4, 0, None))
+    sampler = Sampler(model, ClassPrior(np.array([0, 4000]), most, 1.0, 4000.0), random)
+    parted = sampler.state_of(Path(np.arange(9) * 500, np.arange(8)))
+    pruned = Search(sampler, 1e9, lambda work: None)._pruned(Found(parted, parted.log_joint))
+    assert pruned.state.classes == left

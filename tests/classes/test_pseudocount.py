@@ -29,10 +29,11 @@ def one_class(text, depth=3, **options):
         (REAL, {"pseudocount": 0.5}, 0.5),
         (REAL, {"pseudocount": 3}, 3),
         (REAL[:49_000], {}, 0.5),
+        (REAL, {"depth": 0}, 0.5),
         ("ACGGT" * 12_000, {}, 0.5),
         (REAL.translate(str.maketrans("ACGT", "0123")), {}, 0.5),
     ],
-    ids=["DNA", "RNA", "given as usual", "given", "short", "repeats", "not DNA"],
+    ids=["DNA", "RNA", "given as usual", "given", "short", "slight", "repeats", "not DNA"],
 )
 def test_it_is_raised_only_for_long_dna_that_clearly_gains(text, options, chosen):
     (record,) = one_class(text, **options).records
