@@ -16,6 +16,7 @@ class Record:
     Symbols are `uint8` indices into `alphabet`, with 255 where one is missing. Numbers are
     `float64`, with NaN where one is missing, and have no alphabet. `start` is the 1-based
     coordinate of the first value: more than 1 in a region. `labels` has an entry for each value.
+    `circular` is set where the file marks the molecule so and the record is the whole of it.
     """
 
     id: str
@@ -23,6 +24,7 @@ class Record:
     alphabet: tuple[str, ...] | None
     start: int = 1
     labels: Sequence[str] | None = None
+    circular: bool = False
 
     def __len__(self) -> int:
         return len(self.values)
