@@ -10,7 +10,6 @@ import os
 import pickle
 import re
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
@@ -24,6 +23,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
+from bctseg.cache_folders import readable_folders, writable_folder
 from bctseg.compile_notice import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -70,11 +70,25 @@ def _compiled(function: Function, fastmath: set[str], **options: bool) -> Functi
 
 class _Dispatcher(CPUDispatcher):
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, ExitStack() as stack:
+        with global_compiler_lock, _jit_enabled(), ExitStack() as stack:
             if isinstance(self._cache, _Store) and not self._cache.holds(signature):
                 announce()
                 stack.enter_context(_sole_compiler())
             return super().compile(signature)
+
+
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Lift NUMBA_DISABLE_JIT for our kernels alone, under the compiler's lock.
+
+    Interpreted, they would be other programs: 8-bit symbols would overflow where numba widens
+    them, and log 0 would raise where they count on −inf.
+    """
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = disabled
 
 
 class _Store(caching.NullCache):
@@ -98,63 +112,41 @@ class _Store(caching.NullCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        if compiled.library.has_dynamic_globals:
+        folder = writable_folder()
+        if folder is None or compiled.library.has_dynamic_globals:
             return
         payload = serialize.dumps(compiled._reduce())
+        # Not mkstemp, whose mode 0600 would keep the entry from others who share the folder.
+        partial = folder / f"{os.urandom(8).hex()}.partial"
         with suppress(OSError):
-            path = self._path(signature)
-            handle, partial = tempfile.mkstemp(dir=path.parent, suffix=".partial")
             try:
-                with os.fdopen(handle, "wb") as file:
-                    file.write(hashlib.sha256(payload).digest() + payload)
-                os.replace(partial, path)
+                partial.touch(0o644, exist_ok=False)
+                partial.write_bytes(hashlib.sha256(payload).digest() + payload)
+                partial.replace(folder / self._name(signature))
             finally:
-                Path(partial).unlink(missing_ok=True)
+                partial.unlink(missing_ok=True)
 
     def _read(self, signature: Any) -> bytes | None:
-        try:
-            stored = self._path(signature).read_bytes()
-        except OSError:
-            return None
-        digest, payload = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
-        return payload if hashlib.sha256(payload).digest() == digest else None
+        for folder in readable_folders():
+            with suppress(OSError):
+                stored = (folder / self._name(signature)).read_bytes()
+                digest, payload = stored[:_DIGEST_SIZE], stored[_DIGEST_SIZE:]
+                if hashlib.sha256(payload).digest() == digest:
+                    return payload
+        return None
 
-    def _path(self, signature: Any) -> Path:
-        directory = cache_directory()
-        if directory is None:
-            raise OSError("no cache directory")
+    def _name(self, signature: Any) -> str:
         module, name = self._function.__module__, self._function.__qualname__
         key = f"{_toolchain()} {_source_digest(module)} {module} {tuple(signature)}"
-        return directory / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
-
-
-@cache
-def cache_directory() -> Path | None:
-    """The first usable of `$BCTSEG_CACHE`, the user's cache and a private temporary directory."""
-    user = os.getuid() if hasattr(os, "getuid") else None
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    choices = [Path(chosen)] if (chosen := os.environ.get("BCTSEG_CACHE")) else []
-    if os.path.isabs(home):
-        choices.append(Path(home, "bctseg"))
-    with suppress(OSError):
-        choices.append(Path(tempfile.gettempdir(), f"bctseg-{user}"))
-    for directory in choices:
-        with suppress(OSError):
-            directory.mkdir(mode=0o700, parents=True, exist_ok=True)
-            # What is stored gets run, so a stranger's directory is used only on request.
-            if chosen and directory == Path(chosen):
-                return directory
-            if user in (None, directory.lstat().st_uid) and os.access(directory, os.W_OK):
-                return directory
-    return None
+        return f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:32]}"
 
 
 @cache
 def _lock() -> Any:
     from filelock import FileLock
 
-    directory = cache_directory()
-    return directory and FileLock(directory / "lock", timeout=_LOCK_PATIENCE)
+    folder = writable_folder()
+    return folder and FileLock(folder / "lock", timeout=_LOCK_PATIENCE)
 
 
 @contextmanager
