@@ -18,7 +18,9 @@ import sys
 from bctseg.readers import read_records
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
-options = ReadOptions(numeric=sys.argv[1].endswith(".csv"))
+
+ENGINE = "the readers and the plots, with no inference"
+ptions = ReadOptions(numeric=sys.argv[1].endswith(".csv"))
 print(sum(map(len, read_records(sys.argv[1], options, Reporter()))))
 """
 
@@ -58,7 +60,11 @@ def _drawing(folder: Path, scale: int) -> Iterator[Check]:
         pieces = render(ResultStream("fit", {"model": "context-tree"}, records), Layout("json"))
         (folder / "result.json").write_text("".join(pieces))
         run = measure(bctseg_command("plot", folder / "result.json", "-o", folder / "figure.png"))
-        yield Check(f"plot, {count:,} x {changes:,} changes", str(run))
+        # The figure is removed, so that it cannot stand in for the next.
+        drawn = (folder / "figure.png").read_bytes().startswith(b"\x89PNG")
+        (folder / "figure.png").unlink()
+        name = f"plot, {count:,} x {changes:,} changes"
+        yield Check(name, str(run), "a PNG in ≤ 10 s", drawn and run.seconds <= 10)
 
 
 def _record(id: str, changes: int) -> t.RecordResult:

@@ -9,11 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.process import Run, bctseg_command, measure, r_has
-from validation.check import Check
+from validation.check import Check, Skipped
 from validation.scores import true_positives
 
-_BCP_RECORDED = 25.0
-"""Seconds that bcp 4.0.3 took for the long series, if it cannot be run here."""
+ENGINE = "the Gibbs sampler of barry-hartigan, the recursion, and windows on long series"
 _BCP = """
 suppressMessages(library(bcp)); set.seed(1)
 cat(bcp(scan(commandArgs(TRUE)[1], quiet = TRUE))$posterior.prob, sep = "\\n")
@@ -26,7 +25,7 @@ print(*ruptures.KernelCPD("linear").fit(values).predict(pen=2 * numpy.log(len(va
 _PEER_LENGTH = 100_000
 
 
-def checks(data: Path, quick: bool) -> Iterator[Check]:
+def checks(data: Path, quick: bool) -> Iterator[Check | Skipped]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         yield from _barry_hartigan(folder, quick)
@@ -52,7 +51,7 @@ def _near(truth: np.ndarray, positions: np.ndarray, probabilities: np.ndarray) -
     return min(probabilities[np.abs(positions - change) <= 10].sum() for change in truth)
 
 
-def _barry_hartigan(folder: Path, quick: bool) -> Iterator[Check]:
+def _barry_hartigan(folder: Path, quick: bool) -> Iterator[Check | Skipped]:
     sweeps = ["--chains", 1, "--burn-in", 50, "--iterations", 500]
     cases = [(1000, 2, 10), *([] if quick else [(100_000, 10, 2)])]
     for size, segments, height in cases:
@@ -61,7 +60,7 @@ def _barry_hartigan(folder: Path, quick: bool) -> Iterator[Check]:
         run = measure([*command, "--table", "locations"], repeats=3)
         near = _near(truth, _column(run, 1), _column(run, 2))
         found = f"{near:.2f} near each change, {_column(run, 2).sum():.1f} changes in all"
-        peer, seconds = f"bcp not run (recorded: {_BCP_RECORDED:.0f} s at 100,000)", _BCP_RECORDED
+        peer, seconds = "bcp not run", None
         if r_has("bcp") and not quick:
             theirs = measure(["Rscript", "-e", _BCP, path])
             chances = np.array(theirs.stdout.replace("NA", "0").split(), float)
@@ -71,7 +70,9 @@ def _barry_hartigan(folder: Path, quick: bool) -> Iterator[Check]:
         right = near > 0.95 and _column(run, 2).sum() < len(truth) + 1
         wanted = f"over 0.95 near each of {len(truth)}"
         yield Check(name, f"{run}; {found}; {peer}", wanted, bool(right))
-        if size == 100_000:
+        if size == 100_000 and seconds is None:
+            yield Skipped("barry-hartigan: speed against bcp", "the R package is not installed")
+        elif size == 100_000:
             ratio = seconds / run.seconds
             yield Check("barry-hartigan: speed against bcp", f"{ratio:.0f}×", "10×", ratio >= 10)
 

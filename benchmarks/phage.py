@@ -14,21 +14,21 @@ from bctseg.models.context_tree.prior import tree_prior
 from benchmarks import peers
 from benchmarks.inputs import LAMBDA, timed, warm_up
 from benchmarks.process import Run, bctseg_command, measure
-from validation.check import Check
+from validation.check import Check, Skipped
+
+ENGINE = "the recursion, which `fit` draws from here; and the Metropolis sampler"
 
 
-def checks(data: Path, quick: bool) -> Iterator[Check]:
+def checks(data: Path, quick: bool) -> Iterator[Check | Skipped]:
     warm_up()
     fit = timed("fit", LAMBDA, "--format", "json", repeats=3)
-    converged = fit.records[0]["diagnostics"]["converged"]
-    yield Check(
-        "fit lambda", f"{fit}, converged: {converged}", "≤ 10 s", converged and fit.seconds <= 10
-    )
-    exact, deep = (
-        timed("exact", LAMBDA, "--max-changes", 10, "-j", 2, "-D", d, repeats=3) for d in (10, 20)
-    )
-    passed = exact.seconds <= 15 and exact.megabytes < 1000
-    yield Check("exact lambda, up to 10 changes, -j 2", str(exact), "≤ 15 s, < 1 GB", passed)
+    passed = fit.seconds <= 10 and _as_in_the_paper(fit)
+    yield Check("fit lambda", str(fit), "≤ 10 s, the paper's changes", passed)
+    capped = ("exact", LAMBDA, "--max-changes", 10, "-j", 2, "--format", "json")
+    exact, deep = (timed(*capped, "-D", depth, repeats=3) for depth in (10, 20))
+    passed = exact.seconds <= 15 and exact.megabytes < 1000 and _as_in_the_paper(exact)
+    wanted = "≤ 15 s, < 1 GB, the paper's changes"
+    yield Check("exact lambda, up to 10 changes, -j 2", str(exact), wanted, passed)
     ratio = deep.seconds / exact.seconds
     yield Check("the same at depth 20", f"{deep}, {ratio:.2f} times", "≤ 1.5 times", ratio <= 1.5)
     sweep = _nanoseconds_a_symbol()
@@ -40,7 +40,13 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
         yield from _beside_others(data, fit, exact)
 
 
-def _beside_others(data: Path, fit: Run, exact: Run) -> Iterator[Check]:
+def _as_in_the_paper(run: Run) -> bool:
+    changes, paper = run.records[0]["changes"], (22607, 27832, 38340, 46731)
+    pairs = zip(changes, paper, strict=False)
+    return len(changes) == len(paper) and all(c["lower"] <= at <= c["upper"] for c, at in pairs)
+
+
+def _beside_others(data: Path, fit: Run, exact: Run) -> Iterator[Check | Skipped]:
     single = timed("exact", data / "sv40.fa", "-k", 1, repeats=3)
     yield Check("exact SV40, -k 1", str(single), "< 2 s", single.seconds < 2)
     sampler = peers.bct_sampler(LAMBDA)
@@ -48,16 +54,23 @@ def _beside_others(data: Path, fit: Run, exact: Run) -> Iterator[Check]:
     yield _ratio("BCT's sampler on lambda, against exact", sampler, exact, 7_000)
     yield _ratio("BCT's one change in SV40", peers.bct_single_change(data / "sv40.fa"), single, 150)
     other = peers.ruptures(LAMBDA, 4)
-    yield Check("ruptures on lambda, told 4 changes", f"{other}; finds {other.stdout.strip()}")
+    shown = f"{other}; finds {other.stdout.strip()}"
+    name = "ruptures on lambda, told 4 changes"
+    yield Check(name, shown, "slower than fit", other.seconds > fit.seconds)
     blind = timed("fit", LAMBDA, "--sampler", "metropolis", "--format", "json")
     found = blind.records[0]["diagnostics"]
     state = f"{found['chains']} × {found['iterations']:,} iterations, ESS {found['ess']:.0f}"
-    yield Check("fit lambda, --sampler metropolis", f"{blind}; {state}")
+    yield Check(
+        "fit lambda, --sampler metropolis",
+        f"{blind}; {state}; converged: {found['converged']}",
+        "no claim to have converged without an ESS of 100 and the paper's changes",
+        not found["converged"] or (found["ess"] >= 100 and _as_in_the_paper(blind)),
+    )
 
 
-def _ratio(name: str, theirs: Run | None, ours: Run, wanted: int) -> Check:
+def _ratio(name: str, theirs: Run | None, ours: Run, wanted: int) -> Check | Skipped:
     if theirs is None:
-        return Check(name, "not timed: the R package BCT is not installed")
+        return Skipped(name, "the R package BCT is not installed")
     ratio = theirs.seconds / ours.seconds
     measured = (
         f"{theirs.seconds:,.0f} s (extrapolated), {theirs.megabytes:.0f} MB; {ratio:,.0f} times"

@@ -8,10 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.inputs import piecewise, timed, warm_up, write_fasta
+from benchmarks.process import Run
 from validation.check import Check
+from validation.scores import true_positives
 
+ENGINE = "the recursion, and the window sampler where `fit` turns to it"
 _SYMBOLS = string.ascii_uppercase + string.digits
 _LONGEST_EXACT = 100_000
+_PLAIN_FROM = 48_000
+"""From this length, DNA shows all its planted changes to a model with enough memory."""
 
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:
@@ -26,15 +31,35 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     ]
     cases += [(f"depth {depth}", sequence(usual), 4, depth) for depth in (0, 5, 30)]
     cases += [(f"alphabet of {m}", sequence(usual, m), m, 10) for m in (2, 20)]
-    cases += [("poly-A", np.zeros(usual, np.uint8), 4, 10)]
-    cases += [("a repeat of 7", np.resize(sequence(8)[:7], usual), 4, 10)]
+    repeats = {
+        "poly-A": np.zeros(usual, np.uint8),
+        "a repeat of 7": np.resize(sequence(8)[:7], usual),
+    }
+    cases += [(name, codes, 4, 10) for name, codes in repeats.items()]
     with tempfile.TemporaryDirectory() as folder:
         for name, codes, symbols, depth in cases:
             alphabet = "ACGT" if symbols == 4 else _SYMBOLS[:symbols]
             path = write_fasta(Path(folder, "input.fa"), [codes], alphabet)
-            options = (path, "--alphabet", alphabet, "-D", depth, "-j", 2)
-            fit = timed("fit", *options)
-            if len(codes) > _LONGEST_EXACT:
-                yield Check(name, f"fit {fit}; exact -k 1 {timed('exact', *options, '-k', 1)}")
-            else:
-                yield Check(name, f"fit {fit}; exact {timed('exact', *options)}")
+            options = (path, "--alphabet", alphabet, "-D", depth, "-j", 2, "--format", "json")
+            planted = [] if name in repeats else [1 + k * len(codes) // 4 for k in (1, 2, 3)]
+            plain = len(codes) >= _PLAIN_FROM and symbols == 4 and depth >= 2
+            known = ("-k", 1) if len(codes) > _LONGEST_EXACT else ()
+            fit, exact = timed("fit", *options), timed("exact", *options, *known)
+            found = len(fit.records[0]["changes"])
+            right = _only(planted, fit) and _only(planted, exact)
+            yield Check(
+                name,
+                f"fit {fit}, {found} of {len(planted)} changes; "
+                f"exact{' -k 1' * bool(known)} {exact}",
+                "≤ 90 s each, no false change" + ", none missed" * plain,
+                right
+                and (found == len(planted) or not plain)
+                and max(fit.seconds, exact.seconds) <= 90,
+            )
+
+
+def _only(planted: list[int], run: Run) -> bool:
+    """Whether each change is within 5% of the record's length of a planted one of its own."""
+    (record,) = run.records
+    found = [change["position"] for change in record["changes"]]
+    return true_positives(planted, found, record["length"] / 20) == len(found)

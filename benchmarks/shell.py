@@ -10,6 +10,7 @@ from bctseg.cli.main import COMMANDS
 from benchmarks.process import bctseg_command, measure
 from validation.check import Check
 
+ENGINE = "the command line"
 LAMBDA = Path(__file__).parent.parent / "data/lambda.fa"
 
 

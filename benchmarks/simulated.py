@@ -10,6 +10,7 @@ from benchmarks.inputs import piecewise, timed, warm_up, write_fasta
 from validation.check import Check
 from validation.scores import true_positives
 
+ENGINE = "the recursion on the short records, and the window sampler on the long"
 _PLANTED = 20
 _MARGIN = 2000
 
@@ -26,10 +27,14 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
 
 def _many_records(path: Path, count: int, threads: int) -> Check:
     write_fasta(path, piecewise([1000 * count]).reshape(count, -1))
-    run = timed("fit", path, "-j", threads)
+    run = timed("fit", path, "-j", threads, "--format", "json")
+    records = run.records
+    alarms = sum(bool(record["changes"]) for record in records)
     return Check(
         f"{count:,} records of 1 kb, -j {threads}",
-        f"{run}; {count / run.seconds:.0f} records a second",
+        f"{run}; {count / run.seconds:.0f} records a second; {alarms} show a change",
+        "every record, ≥ 20 a second, under 5% with a change",
+        len(records) == count and count / run.seconds >= 20 and alarms < 0.05 * count,
     )
 
 
@@ -44,6 +49,9 @@ def _long_record(path: Path, length: int) -> Check:
     return Check(
         f"{length / 1e6:.0f} Mb with {_PLANTED} changes",
         f"{run}; {matched} of them among {len(found)}; converged: {converged}",
-        f"all within {_MARGIN} bases, 20 minutes, 8 GB",
-        matched == _PLANTED and run.seconds <= 1200 and run.megabytes <= 8000,
+        f"all within {_MARGIN} bases and no other, converged, 20 minutes, 8 GB",
+        matched == len(found) == _PLANTED
+        and converged
+        and run.seconds <= 1200
+        and run.megabytes <= 8000,
     )

@@ -10,6 +10,7 @@ import numpy as np
 from benchmarks.process import Run, bctseg_command, measure
 from validation.check import Check
 
+ENGINE = "the online detector"
 _WORDS = np.array([b"ok\n", b"slow\n", b"fail\n"], dtype=object)
 _BASES = np.array([b"A", b"C", b"G", b"T"], dtype=object)
 
@@ -31,7 +32,12 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
         )
         deep = _watch(_BASES, short, 10)
         measured = f"{short / deep.seconds:,.0f} symbols/s, {deep.megabytes:.0f} MB"
-        yield Check("watch, depth 10, DNA that fills the memory for contexts", measured)
+        yield Check(
+            "watch, depth 10, DNA that fills the memory for contexts",
+            measured,
+            "≥ 20,000, ≤ 400 MB",
+            short / deep.seconds >= 2e4 and deep.megabytes <= 400,
+        )
 
 
 def _watch(symbols: np.ndarray, length: int, depth: int) -> Run:

@@ -59,4 +59,6 @@ def ecoli(data: Path) -> Iterator[Check]:
         f"{name}: class 3",
         f"{third.mean():.0%} of the genome and {third[prophage].mean():.0%} of the prophages, "
         f"which are {prophage[third].mean():.0%} of it",
+        "twice as great a share of the prophages as of the genome",
+        third[prophage].mean() > 2 * third.mean(),
     )

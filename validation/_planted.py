@@ -9,7 +9,7 @@ import numpy as np
 
 from bctseg.records import Record
 from validation._genome_classes import ECOLI, classes_of, genome
-from validation.check import Check
+from validation.check import Check, Skipped
 
 _BACILLUS, _YEAST = "bsubtilis_168.fa.gz", "yeast_r64.fa.gz"
 _FAMILIAR = [ECOLI, _BACILLUS, _YEAST, "draft_dw12.fa.gz", "human_chr2_2.3Mb_softmasked.fa.gz"]
@@ -36,21 +36,23 @@ class _Overlap(NamedTuple):
     alone: float
 
 
-def checks(data: Path) -> Iterator[Check]:
+def checks(data: Path) -> Iterator[Check | Skipped]:
     for lengths in _PIECES:
         random = np.random.default_rng(0)
         for pair, host, guest in _NAMED:
             planting = _plant(data / host, data / guest, lengths, random)
             name = f"{pair}, {sum(lengths) // 1000} kb in {len(lengths)} pieces"
             jaccard = _overlap(planting).together
-            yield Check(f"{name}: Jaccard", f"{jaccard:.3f}", f"≥ {_GOAL}", jaccard >= _GOAL)
+            shown = f"{jaccard:.3f}"
             if jaccard < _GOAL:
-                longer = _overlap(planting, 4000).together
-                yield Check(f"{name}, --min-length 4000", f"{longer:.3f}")
+                shown += f"; {_overlap(planting, 4000).together:.3f} under --min-length 4000"
+            yield Check(f"{name}: Jaccard", shown, f"≥ {_GOAL}", jaccard >= _GOAL)
     yield _every_pair("familiar genomes", [data / name for name in _FAMILIAR])
     unseen = sorted(data.glob("held_out/*"))
     if len(unseen) > 1:
         yield _every_pair("held-out genomes", unseen)
+    else:
+        yield Skipped("every pair of held-out genomes", "held_out/ needs two genomes or more")
 
 
 def _every_pair(name: str, genomes: Sequence[Path]) -> Check:
@@ -63,6 +65,8 @@ def _every_pair(name: str, genomes: Sequence[Path]) -> Check:
         f"{np.sum(together >= _GOAL)} of {len(together)} reach {_GOAL}; "
         f"median {np.median(together):.2f}, worst {together.min():.2f}; "
         f"the best class alone, median {np.median(alone):.2f}",
+        f"three quarters reach {_GOAL}",
+        np.mean(together >= _GOAL) >= 0.75,
     )
 
 

@@ -16,7 +16,7 @@ from bctseg.records import Record
 from bctseg.results.types import RecordResult
 from bctseg.runtime import Reporter, Runtime
 from bctseg.settings import Settings
-from validation.check import Check
+from validation.check import Check, Skipped
 from validation.scores import f1, location_errors, true_positives
 
 _REGIMES, _SYMBOLS = 3, 3
@@ -72,7 +72,7 @@ def homogeneous(repeats: int) -> Check:
     return Check(name, f"{plain} of {len(found)}", "all", plain == len(found))
 
 
-def regimes(repeats: int) -> Iterator[Check]:
+def regimes(repeats: int) -> Iterator[Check | Skipped]:
     """Thirty segments of 100 to 400 symbols, from three random chains of order 2."""
     random, scores = np.random.default_rng(2), defaultdict(list)
     contexts = [(a, b) for a in range(_SYMBOLS) for b in range(_SYMBOLS)]
@@ -95,7 +95,7 @@ def regimes(repeats: int) -> Iterator[Check]:
     yield from _compared("recurring regimes, F1 within 25", scores)
 
 
-def means(repeats: int) -> Iterator[Check]:
+def means(repeats: int) -> Iterator[Check | Skipped]:
     """The experiment of Ahrabian et al.: about 8 segments of 20 to 70 values.
 
     They do not give their levels. Here the noise is 1, and recurring levels are 0, 1.5 and 3.
@@ -118,26 +118,29 @@ def means(repeats: int) -> Iterator[Check]:
             for method, changes in found.items():
                 if changes is not None:
                     pairs[method].append((np.cumsum(lengths)[:-1], changes))
-        for method, outcomes in pairs.items():
-            yield Check(f"{scenario} means, {method}", _as_in_the_paper(outcomes))
+        rates = {method: _as_in_the_paper(outcomes) for method, outcomes in pairs.items()}
+        ours = [rates[method] for method in ("classes", "independent segments")]
+        yield Check(
+            f"{scenario} means: true positives, false positives and error",
+            "; ".join(f"{m} {t:.1%}, {f:.1%}, {e:.2f}" for m, (t, f, e) in rates.items()),
+            "for both of ours, ≥ 60% and ≤ 10%",
+            all(true >= 0.6 and false <= 0.1 for true, false, _ in ours),
+        )
     scores = {method: [f1(*pair, 5) for pair in outcomes] for method, outcomes in pairs.items()}
     yield from _compared("recurring means, F1 within 5", scores)
 
 
-def _as_in_the_paper(outcomes: list[tuple[np.ndarray, list[int]]]) -> str:
+def _as_in_the_paper(outcomes: list[tuple[np.ndarray, list[int]]]) -> tuple[float, float, float]:
     hits = sum(true_positives(*pair, 10) for pair in outcomes)
     true, found = (sum(len(pair[side]) for pair in outcomes) for side in (0, 1))
     errors = [error for pair in outcomes for error in location_errors(*pair) if error <= 10]
-    return (
-        f"true positives {hits / true:.1%}, false positives {1 - hits / found:.1%}, "
-        f"error {np.mean(errors):.2f}"
-    )
+    return hits / true, 1 - hits / max(found, 1), float(np.mean(errors or [np.nan]))
 
 
-def _compared(name: str, scores: dict[str, list[float]]) -> Iterator[Check]:
+def _compared(name: str, scores: dict[str, list[float]]) -> Iterator[Check | Skipped]:
     mean = {method: float(np.mean(values)) for method, values in scores.items()}
-    ours = mean.pop("classes")
-    beats = ours > mean["independent segments"]
-    yield Check(f"{name}, classes", f"{ours:.3f}", "above independent segments", beats)
-    for method, score in mean.items():
-        yield Check(f"{name}, {method}", f"{score:.3f}")
+    shown = ", ".join(f"{method} {score:.3f}" for method, score in mean.items())
+    beats = mean["classes"] > mean["independent segments"]
+    yield Check(name, shown, "classes above independent segments", beats)
+    if not any(method.startswith("hmmlearn") for method in mean):
+        yield Skipped(f"{name}, hmmlearn", "not installed")

@@ -16,10 +16,11 @@ import numpy as np
 from bctseg.analysis.simulate import PiecewiseChain, Simulation
 from bctseg.records import Record
 from validation import rivals, series
-from validation.check import Check
+from validation.check import Check, Skipped
 from validation.scores import f1, location_errors
 from validation.series import draws, in_turn, memoryless, positions, segmented
 
+ENGINE = "the recursion, against simulated truth and other methods"
 _MARGIN = 25
 _DEPTH = 5
 _RICH_OR_POOR = [memoryless(0.3, 0.2, 0.2, 0.3), memoryless(0.2, 0.3, 0.3, 0.2)]
@@ -37,6 +38,8 @@ _SERIES = {
 
 _TOLD = "bctseg -k"
 _ON_EQUAL_TERMS = {"bctseg": "Jensen-Shannon", _TOLD: "ruptures"}
+_SLACK = 0.05
+"""In F1 on one series: what one draw of 20 can cost."""
 
 _Method = Callable[[Record], list[int]]
 
@@ -48,10 +51,10 @@ class _Score(NamedTuple):
     error: float
 
 
-def checks(data: Path, quick: bool) -> Iterator[Check]:
+def checks(data: Path, quick: bool) -> Iterator[Check | Skipped]:
     absent = [package for package in ("ruptures", "hmmlearn") if not find_spec(package)]
     if absent:
-        yield Check("left out, since they are not installed", ", ".join(absent))
+        yield Skipped(f"the comparison with {' and '.join(absent)}", "not installed")
     means: dict[str, list[float]] = {}
     for name, model in list(_SERIES.items())[: 1 if quick else None]:
         simulations = list(draws(name, model, 3 if quick else 20))
@@ -60,20 +63,22 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
             for method, forms in _methods(model).items()
             if method not in absent
         }
-        ahead = [m for m, score in scores.items() if m != _TOLD and score.f1 > scores["bctseg"].f1]
-        shown = ", ".join(f"{method} {s.f1:.2f} ({s.error:.0f})" for method, s in scores.items())
-        yield Check(
-            f"{name}: F1 (error)", shown + f"; untold, we lose to {', '.join(ahead)}" * bool(ahead)
+        level = all(
+            scores[ours].f1 >= scores[theirs].f1 - _SLACK
+            for ours, theirs in _ON_EQUAL_TERMS.items()
+            if theirs in scores
         )
+        shown = ", ".join(f"{method} {s.f1:.2f} ({s.error:.0f})" for method, s in scores.items())
+        wanted = f"at most {_SLACK} behind the rival that is told as much"
+        yield Check(f"{name}: F1 (error)", shown, wanted, level)
         for method, score in scores.items():
             means.setdefault(method, []).append(score.f1)
     mean = {method: float(np.mean(each)) for method, each in means.items()}
     shown = ", ".join(f"{method} {value:.2f}" for method, value in mean.items())
-    yield Check(f"mean F1, within {_MARGIN} positions", shown)
-    for ours, theirs in _ON_EQUAL_TERMS.items():
-        if theirs in mean:
-            shown = f"{mean[ours]:.2f} against {mean[theirs]:.2f}"
-            yield Check(f"{ours} beside {theirs}", shown, "ahead", mean[ours] > mean[theirs])
+    pairs = [pair for pair in _ON_EQUAL_TERMS.items() if pair[1] in mean]
+    wanted = ", ".join(f"{ours} ahead of {theirs}" for ours, theirs in pairs)
+    ahead = all(mean[ours] > mean[theirs] for ours, theirs in pairs)
+    yield Check(f"mean F1, within {_MARGIN} positions", shown, wanted, ahead)
 
 
 def _methods(model: PiecewiseChain) -> dict[str, list[_Method]]:

@@ -14,6 +14,7 @@ from bctseg.results.types import RecordResult
 from validation.check import Check
 from validation.forcing import in_windows
 
+ENGINE = "draws from the recursion, and the window sampler, against the recursion"
 _BIN = 200
 _MOST_VARIATION = 0.05
 _MOST_IN_A_BIN = 0.1
@@ -47,13 +48,24 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
         crowded = sum(len(truth.changes) >= 10 for truth in truths)
         yield Check("islands among the stretches", str(islands), "≥ 1", islands >= 1)
         yield Check("stretches with ten or more changes", str(crowded), "≥ 1", crowded >= 1)
+    # On these lengths `fit` copies the number from the recursion, so only the places are its own.
+    worst = np.max([gap.in_a_bin for gap in default])
+    yield Check(
+        f"backward draws from the recursion against its marginals, {len(default)} stretches",
+        f"worst bin of {_BIN} off by {worst:.3f}",
+        f"≤ {_MOST_IN_A_BIN}",
+        worst <= _MOST_IN_A_BIN,
+    )
     wanted = f"≤ {_MOST_VARIATION} and ≤ {_MOST_IN_A_BIN}"
-    passed = all(gap.close and gap.converged for gap in default)
-    yield Check(f"fit on {len(default)} stretches", _worst(default), wanted, passed)
-    yield Check("in windows, all", f"{sum(g.close for g in windowed)} close; {_worst(windowed)}")
     claimed = [gap for gap in windowed if gap.converged]
+    yield Check(
+        f"window sampler against the recursion, {len(windowed)} stretches",
+        f"{len(claimed)} converged, {sum(gap.close for gap in windowed)} close; {_worst(windowed)}",
+        f"all converged, {wanted}",
+        all(gap.close and gap.converged for gap in windowed),
+    )
     passed = bool(claimed) and all(gap.close for gap in claimed)
-    yield Check(f"in windows, the {len(claimed)} that converged", _worst(claimed), wanted, passed)
+    yield Check(f"the {len(claimed)} of those that converged", _worst(claimed), wanted, passed)
 
 
 def _of_lambda() -> list[Record]:

@@ -1,12 +1,19 @@
-"""One line of the validation report."""
+"""The lines of a report."""
 
 from typing import NamedTuple
 
 
 class Check(NamedTuple):
-    """What was measured and what was wanted. `passed` is None for a figure that is only shown."""
+    """What was measured, what was wanted, and the verdict. Context goes into `measured`."""
 
     name: str
     measured: str
-    expected: str = ""
-    passed: bool | None = None
+    expected: str
+    passed: bool
+
+
+class Skipped(NamedTuple):
+    """A check that could not be made. It is counted, so that it is not taken for a pass."""
+
+    name: str
+    reason: str

@@ -6,10 +6,12 @@ from pathlib import Path
 from validation import _genome_classes as genomes
 from validation import _planted as planted
 from validation import _recurring as recurring
-from validation.check import Check
+from validation.check import Check, Skipped
+
+ENGINE = "the blocked sampler of classes, against simulated truth and annotations"
 
 
-def checks(data: Path, quick: bool) -> Iterator[Check]:
+def checks(data: Path, quick: bool) -> Iterator[Check | Skipped]:
     yield recurring.homogeneous(1 if quick else 4)
     yield from recurring.regimes(1 if quick else 4)
     if not quick:

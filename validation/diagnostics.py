@@ -9,6 +9,8 @@ import numpy as np
 from bctseg.inference.diagnostics import effective_size, r_hat
 from validation.check import Check
 
+ENGINE = "the diagnostics of every sampler, against ArviZ"
+
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:
     with warnings.catch_warnings():
@@ -16,7 +18,7 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
         import arviz
     samples = list(_chains())
     for name, ours, theirs in (("ESS", effective_size, arviz.ess), ("R-hat", r_hat, arviz.rhat)):
-        worst = max(abs(ours(draws) / theirs(draws) - 1) for draws in samples)
+        worst = np.max([abs(ours(draws) / theirs(draws) - 1) for draws in samples])
         measured = f"{worst:.1e} at worst, relative, on {len(samples)} sets of chains"
         yield Check(f"{name} against ArviZ", measured, "under 1e-9", worst < 1e-9)
 

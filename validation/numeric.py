@@ -15,6 +15,9 @@ from bctseg.settings import Settings
 from validation.check import Check
 from validation.scores import f1
 
+ENGINE = "the engines of the numeric models; each check names its own"
+DISPERSION = 10
+
 
 def analysed(values: np.ndarray, command: str = "fit", **options: Any) -> RecordResult:
     """The result for one series."""
@@ -38,7 +41,7 @@ def moving_sums(
         if family == "normal":
             latents = random.normal(mean / width, 1 / math.sqrt(width), size)
         else:
-            latents = random.gamma(10 / width, mean / 10, size)
+            latents = random.gamma(DISPERSION / width, mean / DISPERSION, size)
             latents = latents if family == "gamma" else random.poisson(latents)
         parts.append(np.convolve(latents, np.ones(width), "valid"))
     return np.concatenate(parts)
@@ -70,7 +73,9 @@ def _calibration(repeats: int) -> Check:
     errors = np.bincount(bins, were - said) / np.sqrt(np.bincount(bins, said * (1 - said)))
     worst = float(np.abs(errors).max())
     measured = f"worst of 6 bins off by {worst:.1f} standard errors"
-    return Check(f"gaussian: calibration on {repeats} series", measured, "under 3.5", worst < 3.5)
+    return Check(
+        f"gaussian (recursion): calibration on {repeats} series", measured, "under 3.5", worst < 3.5
+    )
 
 
 def _dependence(repeats: int) -> Iterator[Check]:
@@ -88,7 +93,7 @@ def _dependence(repeats: int) -> Iterator[Check]:
             found = [change.position for change in analysed(values, model="moving-sum").changes]
             scores.append(f1([151], found, 5))
         yield Check(
-            f"moving-sum: noise of order {order}, {repeats} series of 300",
+            f"moving-sum (recursion): noise of order {order}, {repeats} series of 300",
             f"{false['moving-sum']:.2f} false changes (gaussian: {false['gaussian']:.2f}); "
             f"F1 {np.mean(scores):.2f} for a 2σ step",
             "at most 0.25; at least 0.85",
@@ -103,7 +108,7 @@ def _barry_hartigan(folder: Path) -> Iterator[Check]:
         chance = np.abs(chances(fit) - chances(exact)).max()
         mean = np.abs(fit.series.mean - exact.series.mean).max()
         yield Check(
-            f"barry-hartigan: fit against exact on {name}",
+            f"barry-hartigan: the Gibbs sampler against the exact sum on {name}",
             f"probabilities within {chance:.3f}, means within {mean:.3f}",
             "0.03",
             bool(max(chance, mean) <= 0.03),
@@ -119,7 +124,9 @@ def _authors_series(folder: Path) -> Check:
     values = np.loadtxt(folder / "mvsum_T2000.csv", delimiter=",", skiprows=1)[:, 0]
     found = _found(analysed(values, "exact", model="moving-sum"))
     wanted = "changes [500, 1000, 1500], orders [0, 12, 6, 18]"
-    return Check("moving-sum: the series of Hallgren et al.", found, wanted, found == wanted)
+    return Check(
+        "moving-sum (recursion): the series of Hallgren et al.", found, wanted, found == wanted
+    )
 
 
 def _non_negative(family: str) -> Check:
@@ -127,4 +134,6 @@ def _non_negative(family: str) -> Check:
     values = moving_sums(np.random.default_rng(2), family, segments)
     found = _found(analysed(values, model="moving-sum", family=family))
     wanted = "changes [301, 601], orders [0, 5, 10]"
-    return Check(f"moving-sum: simulated {family} series", found, wanted, found == wanted)
+    return Check(
+        f"moving-sum (jump sampler): simulated {family} series", found, wanted, found == wanted
+    )

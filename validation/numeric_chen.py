@@ -15,6 +15,7 @@ from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.settings import Settings
 from validation.check import Check
 
+ENGINE = "Chen's two samplers, against a recursion written here"
 DESIGNS = (
     (50, (2, 4)),
     (20_000, (2, 4)),
@@ -38,9 +39,16 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
         exact = exact_marginals(model, len(changes))
         name = f"Chen: n = {size:,}, k = {len(changes)}"
         gibbs, shown = _runs(model, exact, gibbs=True)
-        yield Check(f"{name}, gibbs", shown, "median Wasserstein under 0.1", bool(gibbs < 0.1))
-        # No verdict: as he found, blind proposals can stay in a wrong mode for a whole run.
-        yield Check(f"{name}, metropolis", _runs(model, exact, gibbs=False)[1])
+        # As he found, blind proposals can stay in a wrong mode for a whole run.
+        blind, beside = _runs(model, exact, gibbs=False)
+        # With one change there is no such mode.
+        both = len(changes) == 1
+        yield Check(
+            name,
+            f"gibbs: {shown}; metropolis: {beside}",
+            f"median Wasserstein under 0.1 for {'both' if both else 'gibbs'}",
+            bool(gibbs < 0.1 and (blind < 0.1 or not both)),
+        )
 
 
 def exact_marginals(model: GaussianModel, count: int) -> np.ndarray:

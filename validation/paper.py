@@ -19,8 +19,10 @@ from bctseg.runtime import Reporter, Runtime
 from bctseg.settings import ReadOptions, Settings
 from validation import series
 from validation.check import Check
+from validation.forcing import in_windows
 from validation.series import draws, in_turn, memoryless, positions, segmented
 
+ENGINE = "the recursion, unless a check names another, against the paper and simulated truth"
 _TABLE_1_LENGTHS = (75, 100, 500, 1000)
 _TABLE_1 = {
     "uniform": (memoryless(0.25, 0.25, 0.25, 0.25), (0.67, 0.79, 0.96, 0.98)),
@@ -38,6 +40,8 @@ _SIMULATED = {
     "variable memory": (series.VARIABLE_MEMORY, 5, 3),
 }
 _ROUNDING = 0.005
+_MEAN_GAP = 0.07
+"""Between our medians and the paper's single draws, over a row. The widest row has 0.05."""
 
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:
@@ -56,12 +60,16 @@ def _beside_the_paper(
     pairs = list(zip(columns, right, strict=True))
     ours = np.array([[_chance(result, number) for result in each] for each, number in pairs])
     inside = (ours.min(axis=1) - _ROUNDING <= paper) & (paper <= ours.max(axis=1) + _ROUNDING)
+    # The range of many draws is so wide that it holds the paper's figure even under a wrong prior.
+    medians = np.median(ours, axis=1)
+    gap = np.abs(medians - paper).mean()
     modes = [np.mean([len(result.changes) == number for result in each]) for each, number in pairs]
     return Check(
         name,
-        f"medians {_listed(np.median(ours, axis=1))}; the mode in {_listed(modes)} of draws",
-        f"the paper's {_listed(paper)} within our range; the mode in over half",
-        bool(inside.all() and min(modes) > 0.5),
+        f"medians {_listed(medians)}, {gap:.3f} from the paper's on average; "
+        f"the mode in {_listed(modes)} of draws",
+        f"within {_MEAN_GAP} of {_listed(paper)}, which our range holds; the mode in over half",
+        bool(gap <= _MEAN_GAP and inside.all() and min(modes) > 0.5),
     )
 
 
@@ -100,12 +108,22 @@ def _large_caps() -> Iterator[Check]:
             f"{title}: draws with a mode of 2", _listed(modes), "over half", min(modes) > 0.5
         )
         apart = [_distance(record, depth=3, max_changes=cap) for cap in caps]
-        yield Check(f"{title}: fit from exact", _listed(apart), "≤ 0.05", max(apart) <= 0.05)
+        yield Check(
+            f"{title}: the window sampler from the recursion",
+            _listed(apart),
+            "≤ 0.05",
+            max(apart) <= 0.05,
+        )
 
 
 def _distance(record: Record, **options: int) -> float:
-    """The total variation between the posteriors of the number."""
-    numbers = (segmented(record, command, **options).number or [] for command in ("fit", "exact"))
+    """The total variation between the posteriors of the number.
+
+    Left alone, `fit` would copy that of `exact` on a record this short.
+    """
+    with in_windows():
+        sampled = segmented(record, "fit", **options)
+    numbers = (sampled.number or [], segmented(record, "exact", **options).number or [])
     return sum(abs(a - b) for a, b in zip_longest(*numbers, fillvalue=0.0)) / 2
 
 
@@ -117,14 +135,10 @@ def _simulated(count: int) -> Iterator[Check]:
             if len(found) == len(truth):
                 covered.append([c.lower <= t <= c.upper for c, t in zip(found, truth, strict=True)])
         # With segments of 82 and 139 symbols, that series is at the limit of what can be found.
-        if model is series.HMM_THREE:
-            yield Check(f"{name}: the right number", f"{len(covered)} of {count} draws")
-        else:
-            enough = len(covered) > count / 2
-            yield Check(
-                f"{name}: the right number", f"{len(covered)} of {count} draws", "over half", enough
-            )
-        share = float(np.mean(covered))
+        least = count // (4 if model is series.HMM_THREE else 2)
+        shown = f"{len(covered)} of {count} draws"
+        yield Check(f"{name}: the right number", shown, f"over {least}", len(covered) > least)
+        share = float(np.mean(covered or [0]))
         yield Check(
             f"{name}: their intervals hold the truth", f"{share:.0%}", "≥ 85%", share >= 0.85
         )

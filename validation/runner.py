@@ -3,9 +3,12 @@
 import importlib
 import pkgutil
 import time
+from collections import Counter
 from pathlib import Path
 
 import click
+
+from validation.check import Skipped
 
 
 def command_for(package: str, purpose: str) -> click.Command:
@@ -19,28 +22,31 @@ def command_for(package: str, purpose: str) -> click.Command:
         if data is None and not quick:
             raise click.UsageError("give --data FOLDER, or --quick")
         modules = pkgutil.iter_modules(importlib.import_module(package).__path__)
-        found = [module.name for module in modules if not module.name.startswith("_")]
+        names = [module.name for module in modules if not module.name.startswith("_")]
+        found = [n for n in names if hasattr(importlib.import_module(f"{package}.{n}"), "checks")]
         if unknown := set(groups) - set(found):
             raise click.UsageError(f"no such group: {', '.join(sorted(unknown))}")
         folder = (data or Path("no data folder")).resolve()
-        verdicts = [v for group in groups or found for v in _run(package, group, folder, quick)]
-        click.echo(f"\n{package}: {verdicts.count(True)} passed, {verdicts.count(False)} failed")
-        raise SystemExit(False in verdicts)
+        count = Counter(v for group in groups or found for v in _run(package, group, folder, quick))
+        click.echo(
+            f"\n{package}: {count['pass']} passed, {count['FAIL']} failed, {count['skip']} skipped"
+        )
+        raise SystemExit(bool(count["FAIL"]))
 
     return main
 
 
-def _run(package: str, group: str, data: Path, quick: bool) -> list[bool]:
+def _run(package: str, group: str, data: Path, quick: bool) -> list[str]:
     module = importlib.import_module(f"{package}.{group}")
-    if not hasattr(module, "checks"):
-        return []
     began, verdicts = time.monotonic(), []
-    click.echo(f"\n{group}")
+    click.echo(f"\n{group}: {module.ENGINE}")
     for check in module.checks(data, quick):
-        verdict = "    " if check.passed is None else "pass" if check.passed else "FAIL"
-        wanted = f"  (wanted: {check.expected})" if check.expected else ""
-        click.echo(f"  {verdict}  {check.name}: {check.measured}{wanted}")
-        if check.passed is not None:
-            verdicts.append(bool(check.passed))
+        if isinstance(check, Skipped):
+            verdict, text = "skip", check.reason
+        else:
+            verdict = "pass" if check.passed else "FAIL"
+            text = f"{check.measured}  (wanted: {check.expected})"
+        click.echo(f"  {verdict}  {check.name}: {text}")
+        verdicts.append(verdict)
     click.echo(f"        {time.monotonic() - began:.0f} s")
     return verdicts

@@ -1,6 +1,7 @@
 """The simulated series that several groups of checks use."""
 
 import tomllib
+import warnings
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+import bctseg
 from bctseg.analysis.segmentation import segment_records
 from bctseg.analysis.simulate import (
     PiecewiseChain,
@@ -60,6 +62,21 @@ def draws(name: str, model: PiecewiseChain, count: int) -> Iterator[Simulation]:
     """Series whose seeds follow from the name alone."""
     for number in range(count):
         yield draw_from_model(model, np.random.default_rng([zlib.crc32(name.encode()), number]))
+
+
+def simulated(
+    alphabet: str, chains: Sequence[Chain], length: int, random: np.random.Generator
+) -> Record:
+    """A record in equal segments, one from each chain."""
+    lengths = [length // len(chains)] * len(chains)
+    return draw_from_model(PiecewiseChain(tuple(alphabet), [*chains], lengths), random).record
+
+
+def fitted(data: Any, **options: Any) -> RecordResult:
+    """What the public `fit` says of one record, which keeps its own warnings."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", bctseg.BctsegWarning)
+        return bctseg.fit(data, **options).records[0]
 
 
 class _Silent(Reporter):

@@ -16,6 +16,7 @@ from validation import series
 from validation.check import Check
 from validation.series import draws, in_turn, memoryless, repeating
 
+ENGINE = "the online detector, against simulated truth and itself without bounds"
 _STEADY = {
     "uniform": memoryless(0.25, 0.25, 0.25, 0.25),
     "rare failures": memoryless(0.97, 0.025, 0.005),
