@@ -1,30 +1,36 @@
-"""GenBank and EMBL, one record at a time, through Biopython."""
+"""GenBank, EMBL and UniProt, one record at a time, through Biopython."""
 
 import io
 import re
 import warnings
 from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
+from bctseg.readers.accessions import annotated_entry
 from bctseg.readers.origin import Entry, Origin, quoted
-from bctseg.readers.residues import sequence_record
 from bctseg.readers.streams import decode
 
-_STARTS = {"GenBank": b"LOCUS ", "EMBL": b"ID   "}
+_STARTS = {"GenBank": b"LOCUS ", "EMBL": b"ID   ", "UniProt": b"ID   "}
+_PARSERS = {"GenBank": "genbank", "EMBL": "embl", "UniProt": "swiss"}
+_ACCESSION = re.compile(r"^ACCESSION(.*(?:\n {12}.*)*)|^AC (.*)", re.MULTILINE)
+_UNIPROT_ANNOTATION = re.compile(r"^(?!ID|AC|SQ)[A-Z]{2}(?: .*)?\n", re.MULTILINE)
+_SEQUENCE_START = re.compile(r"^(?:>|ORIGIN\b|SQ\s{3})", re.MULTILINE)
 _DECLARED_LENGTH = re.compile(r"(\d+) +(?:bp|aa)\b", re.IGNORECASE)
 _FEATURE_LINES = re.compile(r"^(FEATURES.*\n)(?: .*\n|\n)+|^FT .*\n", re.MULTILINE)
 
 
 def flat_entries(blocks: Iterator[bytes], kind: str, origin: Origin) -> Iterator[Entry]:
-    """The records of a file of `kind` "GenBank" or "EMBL"."""
+    """The records of a file of `kind` "GenBank", "EMBL" or "UniProt"."""
     for line, piece in _pieces(blocks, _STARTS[kind]):
+        if not piece.startswith(_STARTS[kind]):
+            _check_preamble(decode(piece)[0], kind, origin)
+            continue
         text, closed, rest = decode(piece)[0].partition("\n//")
-        if re.search(r"^(>|ORIGIN|SQ   )", rest, re.MULTILINE):
+        if _SEQUENCE_START.search(rest):
             raise origin.error(f"a sequence after this record has no {kind} header", line)
         parsed = _parse(text.rstrip() + "\n//\n", kind, origin, line)
-        id = parsed.id if re.search(r"\w", parsed.id) and "<" not in parsed.id else parsed.name
-        id = id or origin.default_id
+        accession = " ".join(" ".join(map("".join, _ACCESSION.findall(text))).split())
+        id = parsed.name or origin.default_id
         if not len(parsed.seq) or not parsed.seq.defined:
             raise origin.error(
                 f"{kind} record {quoted(id)} holds no sequence; "
@@ -40,26 +46,31 @@ def flat_entries(blocks: Iterator[bytes], kind: str, origin: Origin) -> Iterator
             )
         if not closed:
             origin.warn(f"{quoted(id)} has no closing //; the file may be cut short", line)
-        protein = parsed.annotations.get("molecule_type", "").lower() == "protein"
-        yield Entry(
-            id, line, partial(sequence_record, id, bytes(parsed.seq), origin, None, protein)
+        yield annotated_entry(parsed, accession, origin, line)
+
+
+def _check_preamble(text: str, kind: str, origin: Origin) -> None:
+    """A release header may precede the first record. A record with a spoilt first line may not."""
+    if found := _SEQUENCE_START.search(text):
+        raise origin.error(
+            f"this sequence has no {kind} header; its record must start with "
+            f"{_STARTS[kind].decode().strip()} and plain spaces, at the left margin",
+            text.count("\n", 0, found.start()),
         )
 
 
 def _pieces(blocks: Iterator[bytes], start: bytes) -> Iterator[tuple[int, bytes]]:
-    """Each record with its first line's number. What precedes the first is a release header."""
+    """A line feed and what precedes the first record, then each record, with its line."""
     pending, line = bytearray(b"\n"), 0
     for block in blocks:
         searched = max(len(pending) - len(start), 0)
         pending += block
         while end := pending.find(b"\n" + start, searched) + 1:
-            if pending.startswith(start):
-                yield line, bytes(pending[:end])
+            yield line, bytes(pending[:end])
             line += pending.count(b"\n", 0, end)
             del pending[:end]
             searched = 0
-    if pending.startswith(start):
-        yield line, bytes(pending)
+    yield line, bytes(pending)
 
 
 def _parse(text: str, kind: str, origin: Origin, line: int) -> Any:
@@ -67,10 +78,12 @@ def _parse(text: str, kind: str, origin: Origin, line: int) -> Any:
 
     # Features are most of the work and most of the faults, and none is used.
     text = _FEATURE_LINES.sub(lambda match: match[1] or "", text)
+    if kind == "UniProt":
+        text = _UNIPROT_ANNOTATION.sub("", text)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", BiopythonWarning)
-            return SeqIO.read(io.StringIO(text), kind.lower())
+            return SeqIO.read(io.StringIO(text), _PARSERS[kind])
     except MemoryError:
         raise
     except Exception as error:  # Biopython also fails by assertion and by index.

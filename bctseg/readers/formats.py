@@ -4,12 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from bctseg.readers.blocks import peek, peek_for
 from bctseg.readers.fasta import fasta_entries
 from bctseg.readers.flatfiles import flat_entries
+from bctseg.readers.gff import GFF_START, gff_sequences
 from bctseg.readers.origin import Entry, Origin
-from bctseg.readers.streams import decode, gathered, peek
+from bctseg.readers.streams import Source, as_text, byte_blocks, decode, gathered
 from bctseg.readers.tables import table_record
 from bctseg.readers.text import text_record
+from bctseg.readers.twobit import SIGNATURES, twobit_entries
 
 MAX_LINES = 50_000_000
 _HEAD = 1 << 16
@@ -19,6 +22,9 @@ _LATER_HEADER = re.compile(
 )
 _FLAT_FILES = {
     "GenBank": re.compile(rb"^LOCUS  +\S.*\b(?:bp|aa)\b|\A\s*^LOCUS {7}", re.MULTILINE),
+    "UniProt": re.compile(
+        rb"^ID   \S+ +(?:Reviewed|Unreviewed|STANDARD|PRELIMINARY);.*\bAA\.", re.MULTILINE
+    ),
     "EMBL": re.compile(rb"^ID   \S.*;.*\b(?:BP|AA)\.", re.MULTILINE),
 }
 _CONVERT = "convert it to FASTA"
@@ -35,8 +41,17 @@ _REFUSED = {
 }
 
 
+def source_entries(source: Source, origin: Origin) -> Iterator[Entry]:
+    """The records of a file, a pipe or an open handle."""
+    head, blocks = peek_for(byte_blocks(source), SIGNATURES)
+    if head.startswith(SIGNATURES):
+        yield from twobit_entries(source, blocks, origin)
+    else:
+        yield from entries(as_text(blocks, origin.name), origin)
+
+
 def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
-    """The records of one input."""
+    """The records of a text."""
     tabular = origin.options.column is not None or origin.options.label_column is not None
     head, blocks = peek(blocks, 1)
     if not head.startswith(b">"):  # Otherwise a slow pipe need not fill the sample first.
@@ -45,6 +60,9 @@ def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
     for pattern, what in _REFUSED.items():
         if re.match(pattern, head.lstrip()):
             raise origin.error(f"this is {what}")
+    if not tabular and GFF_START.match(head):
+        yield from fasta_entries(gff_sequences(blocks, origin), origin)
+        return
     kind = next((kind for kind, start in _FLAT_FILES.items() if start.search(head)), None)
     arrows = origin.alphabet is not None and ">" in origin.alphabet.symbols
     if not arrows and (

@@ -3,13 +3,16 @@
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bctseg.errors import DataError, UsageError
+from bctseg.readers.accessions import annotated_entry
 from bctseg.readers.formats import entries
+from bctseg.readers.frames import frame_columns, index_labels, is_frame
 from bctseg.readers.numbers import Column
 from bctseg.readers.origin import Entry, Origin, quoted
 from bctseg.readers.residues import sequence_record
@@ -19,12 +22,14 @@ from bctseg.records import MISSING, Record
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
 
-_FILE_NAME = re.compile(r".{1,250}\.(f[an]\w{0,3}|gb\w?|embl|[ct]sv|txt|b?gz|bz2|xz|zst)", re.I)
+_FILE_NAME = re.compile(
+    r".{1,250}\.(f[an]\w{0,3}|gb\w?|embl|[ct]sv|txt|2bit|gff3?|b?gz|bz2|xz|zst)", re.I
+)
 
 
 def as_records(data: Any, options: ReadOptions, reporter: Reporter) -> Iterator[Record]:
-    """Records from a string of symbols, a path, a list, an array, a data frame, a Biopython
-    sequence or record, a `Record`, or an iterable of those that hold whole records.
+    """Records from a string of symbols, a path, an open file, a list, an array, a data frame, a
+    Biopython sequence or record, a `Record`, or an iterable of those that hold whole records.
     """
     if isinstance(data, Iterable) and not _is_whole(data) and not hasattr(data, "__array__"):
         data = list(data)
@@ -43,22 +48,35 @@ def _is_biopython(data: Any) -> bool:
     )
 
 
+def _is_file(data: Any) -> bool:
+    return isinstance(data, os.PathLike) or callable(getattr(data, "read", None))
+
+
 def _is_whole(data: Any) -> bool:
-    return isinstance(data, str | bytes | bytearray | Mapping) or _is_biopython(data)
+    return (
+        isinstance(data, str | bytes | bytearray | Mapping) or _is_file(data) or _is_biopython(data)
+    )
 
 
 def _holds_record(item: Any) -> bool:
     if isinstance(item, str | int | float):
         return False
-    return isinstance(item, Record | os.PathLike) or _is_biopython(item)
+    return isinstance(item, Record) or _is_file(item) or _is_biopython(item)
 
 
 def _input(data: Any, id: str, options: ReadOptions, reporter: Reporter) -> Input:
-    if isinstance(data, os.PathLike):
-        return file_input(data, options, reporter)
+    if _is_file(data):
+        return file_input(data, options, reporter, id)
     if isinstance(data, Record) or (_is_biopython(data) and hasattr(data, "id")):
         id = data.id if data.id and data.id != "<unknown id>" else id
     origin = make_origin(id, id, options, reporter)
+    if _is_biopython(data):
+        return origin, _biopython_entries(data, origin)
+    if isinstance(data, Record):
+        # What `read` returns may hold several regions or sub-ranges of one id.
+        return origin, [
+            Entry(id, None, partial(_recoded, data, origin), span=(data.start, data.end))
+        ]
     if isinstance(data, bytes | bytearray):
         data = data.decode("latin-1")
     if isinstance(data, str) and _FILE_NAME.fullmatch(data):
@@ -71,37 +89,30 @@ def _input(data: Any, id: str, options: ReadOptions, reporter: Reporter) -> Inpu
     return origin, [Entry(id, None, partial(_record, data, origin))]
 
 
+def _biopython_entries(data: Any, origin: Origin) -> Iterator[Entry]:
+    sequence, id = getattr(data, "seq", data), origin.default_id
+    if sequence is None or not sequence.defined:
+        raise origin.error("the record holds no sequence")
+    if annotations := getattr(data, "annotations", None):
+        yield annotated_entry(data, " ".join(annotations.get("accessions", ())), origin, None)
+    else:
+        yield Entry(id, None, lambda: sequence_record(id, bytes(sequence), origin, None))
+
+
 def _record(data: Any, origin: Origin) -> Record:
     id, options = origin.default_id, origin.options
-    if isinstance(data, Record):
-        return _recoded(data, origin)
-    if _is_biopython(data):
-        sequence = getattr(data, "seq", data)
-        if sequence is None or not sequence.defined:
-            raise origin.error("the record holds no sequence")
-        return sequence_record(id, bytes(sequence), origin, None)
     labels = None
-    if isinstance(data, Mapping) or hasattr(data, "columns"):
-        if options.label_column is not None:
-            labels = [_cell(item) for item in _named(data, options.label_column, origin)]
-        data = _named(data, options.column, origin)
-        if labels is not None and len(labels) != len(data):
-            raise origin.error("the values and the labels differ in length")
+    if is_frame(data):
+        data, label_column = frame_columns(data, origin)
+        if label_column is not None:
+            labels = [_cell(item) for item in label_column]
+            if len(labels) != len(data):
+                raise origin.error("the values and the labels differ in length")
     elif options.column is not None or options.label_column is not None:
         raise UsageError("column and label_column need a file, a data frame or a dict of columns")
     if isinstance(data, str):
         return character_record(id, data.strip(), origin)
-    return _series_record(data, origin, labels)
-
-
-def _named(table: Any, name: Any, origin: Origin) -> Any:
-    names = list(table.columns if hasattr(table, "columns") else table)
-    others = [each for each in names if each != origin.options.label_column]
-    if name is None and len(others) == 1:
-        return table[others[0]]
-    if name not in names:
-        raise origin.error(f"choose a column among {', '.join(map(repr, names))}")
-    return table[name]
+    return _series_record(data, origin, labels or index_labels(data))
 
 
 def _series_record(data: Any, origin: Origin, labels: list[str] | None) -> Record:
@@ -148,4 +159,4 @@ def _recoded(record: Record, origin: Origin) -> Record:
         fresh = column_record(record.id, Column(spellings[record.values].tolist()), origin)
     else:
         return record
-    return Record(record.id, fresh.values, fresh.alphabet, record.start, record.labels)
+    return replace(record, values=fresh.values, alphabet=fresh.alphabet)

@@ -15,13 +15,15 @@ from bctseg.settings import ReadOptions
 class Entry:
     """A record that is found but not yet decoded, so that `--region` can pass over it.
 
-    Entries with equal fingerprints are exact copies of each other.
+    Entries with equal fingerprints are exact copies of each other. `span` holds the first and last
+    coordinates of a sub-range, whose id is that of the whole genome.
     """
 
     id: str
     line: int | None
     load: Callable[[], Record]
     fingerprint: bytes | None = None
+    span: tuple[int, int] | None = None
 
 
 @dataclass

@@ -75,13 +75,15 @@ class Selection:
             for id in {region.id, region.text}:
                 self._by_id.setdefault(id, []).append(region)
         self._found: dict[Region, str] = {}
+        self._met: set[Region] = set()
+        self._missed: dict[Region, list[str]] = {}
         self._reporter = reporter
 
     def wants(self, id: str) -> bool:
         return not self._regions or id in self._by_id
 
-    def cut(self, record: Record) -> Iterator[Record]:
-        """The regions of `record`, in the order given."""
+    def cut(self, record: Record, sub_range: bool = False) -> Iterator[Record]:
+        """The regions of `record`, in the order given. Its id may recur if it is a `sub_range`."""
         if not self._regions:
             yield record
         for region in self._by_id.get(record.id, ()):
@@ -89,22 +91,39 @@ class Selection:
             if self._found.setdefault(region, record.id) != record.id:
                 raise DataError(f"{name} fits two records; put the id in braces: {{ID}}:FROM-TO")
             first, last = region.within(record.id, record.start, record.end) or (1, 0)
-            if (first, last) == (record.start, record.end) and (region.last or 0) <= last:
-                yield record
+            # What looks like coordinates may be part of the id.
+            asked = Region(region.text, record.id) if record.id == region.text else region
+            if first > last and (asked.first or asked.last):
+                if not sub_range and record.start == 1:
+                    raise DataError(f"{name} lies outside the record, which ends at {record.end:,}")
+                self._missed.setdefault(region, []).append(f"{record.start:,}-{record.end:,}")
                 continue
-            if first > last:
-                raise DataError(f"{name} lies outside the record, which ends at {record.end:,}")
-            if region.last and region.last > last:
+            self._met.add(region)
+            if asked.first and asked.first < first:
+                self._reporter.warn(f"{name} is cut at the record's start, {record.start:,}")
+            if asked.last and asked.last > last:
                 self._reporter.warn(f"{name} is cut at the record's end, {record.end:,}")
-            part = slice(first - record.start, last - record.start + 1)
-            labels = None if record.labels is None else record.labels[part]
-            yield replace(record, values=record.values[part].copy(), start=first, labels=labels)
+            yield _stretch(record, first, last)
 
     def check_found(self, ids: Sequence[str]) -> None:
-        """Refuse a region that named none of `ids`."""
+        """Refuse a region that named none of `ids`, or that missed every sub-range of its id."""
         for region in self._regions:
             if region not in self._found:
                 raise no_such_record(region, ids)
+            if region not in self._met:
+                raise DataError(
+                    f"--region {quoted(region.text)} lies outside the record, which covers "
+                    f"{listed(self._missed[region])}; give the genome's coordinates"
+                )
+
+
+def _stretch(record: Record, first: int, last: int) -> Record:
+    if (first, last) == (record.start, record.end):
+        return record
+    part = slice(first - record.start, last - record.start + 1)
+    labels = None if record.labels is None else record.labels[part]
+    values = record.values[part].copy()
+    return replace(record, values=values, start=first, labels=labels, circular=False)
 
 
 def no_such_record(region: Region, ids: Sequence[str]) -> DataError:

@@ -7,16 +7,17 @@ from pathlib import PurePath
 
 from bctseg.readers.alphabets import parse_alphabet
 from bctseg.readers.bins import parse_bins
-from bctseg.readers.formats import entries
+from bctseg.readers.formats import source_entries
 from bctseg.readers.origin import Entry, Origin, quoted
 from bctseg.readers.regions import Selection
-from bctseg.readers.streams import Source, decode, source_name, text_blocks
+from bctseg.readers.streams import Source, decode, source_name, source_path
 from bctseg.readers.values import warn_if_large
 from bctseg.records import Record
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
 
 Input = tuple[Origin, Iterable[Entry]]
+_Sighting = tuple[Origin, int | None, bytes | None]
 
 
 def read_records(source: Source, options: ReadOptions, reporter: Reporter) -> Iterator[Record]:
@@ -31,10 +32,14 @@ def read_all(
     return select([file_input(source, options, reporter) for source in sources], options, reporter)
 
 
-def file_input(source: Source, options: ReadOptions, reporter: Reporter) -> Input:
-    """A file that is opened when its first record is wanted."""
-    origin = make_origin(source_name(source), _default_id(source), options, reporter)
-    return origin, entries(text_blocks(source), origin)
+def file_input(
+    source: Source, options: ReadOptions, reporter: Reporter, unnamed: str = "series"
+) -> Input:
+    """A file that is opened when its first record is wanted. A handle may be `unnamed`."""
+    path = source_path(source)
+    id = unnamed if path is None else _default_id(path)
+    origin = make_origin(source_name(source), id, options, reporter)
+    return origin, source_entries(source, origin)
 
 
 def make_origin(name: str, default_id: str, options: ReadOptions, reporter: Reporter) -> Origin:
@@ -50,16 +55,21 @@ def select(inputs: list[Input], options: ReadOptions, reporter: Reporter) -> Ite
 
 
 def _selected(inputs: list[Input], selection: Selection) -> Iterator[Record]:
-    seen: dict[str, tuple[Origin, int | None, bytes | None]] = {}
+    seen: dict[str, dict[tuple[int, int] | None, _Sighting]] = {}
     for origin, found in inputs:
         if origin.alphabet is not None and not seen:
             warn_if_large(len(origin.alphabet.symbols), origin)
         for entry in found:
-            if entry.id in seen:
-                _check_repeat(entry, origin, *seen[entry.id])
-            seen.setdefault(entry.id, (origin, entry.line, entry.fingerprint))
+            spans = seen.setdefault(entry.id, {})
+            # Different sub-ranges of one genome share its id, as several regions do.
+            rival = spans.get(entry.span) or spans.get(None)
+            if entry.span is None:
+                rival = next(iter(spans.values()), None)
+            if rival:
+                _check_repeat(entry, origin, *rival)
+            spans.setdefault(entry.span, (origin, entry.line, entry.fingerprint))
             if selection.wants(entry.id):
-                yield from selection.cut(entry.load())
+                yield from selection.cut(entry.load(), entry.span is not None)
     selection.check_found(list(seen))
 
 
@@ -77,9 +87,9 @@ def _check_repeat(
     )
 
 
-def _default_id(source: Source) -> str:
+def _default_id(path: str) -> str:
     """A file's name without its folder and extensions, so that compressing it changes nothing."""
-    path = decode(os.fsencode(source))[0]
+    path = decode(os.fsencode(path))[0]
     if path in ("-", "/dev/stdin") or re.fullmatch(r"/(dev|proc/\w+)/fd/\d+", path):
         return "stdin"
     name = re.sub(r"(?<=.)\.(gz|bgz|bz2|xz|zst)$", "", PurePath(path).name, flags=re.IGNORECASE)

@@ -1,30 +1,20 @@
 """Files and pipes as blocks of UTF-8 with plain line feeds, however they were saved."""
 
 import codecs
-import io
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import chain
-from typing import Any
+from typing import IO, Any
 
 from bctseg.errors import DataError
+from bctseg.readers.blocks import BLOCK, peek_for
+from bctseg.readers.compression import decompressed
 
 Bytes = bytes | bytearray
-Source = str | os.PathLike[str]
+Source = str | os.PathLike[str] | IO[Any]
 
-BLOCK = 1 << 20
 MAX_WHOLE_BYTES = 500_000_000
-_COMPRESSIONS = {
-    b"\x1f\x8b": "gz",
-    **{b"BZh%d1A" % level: "bz2" for level in range(1, 10)},
-    b"\xfd7zXZ\x00": "xz",
-    b"\x28\xb5\x2f\xfd": "zst",
-    b"\x50\x2a\x4d\x18": "zst",  # pzstd starts with a skippable frame.
-}
-_BGZIP_START = b"\x1f\x8b\x08\x04"
-_BGZIP_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -37,7 +27,7 @@ _BINARY_KINDS = {
     b"%PDF-": "a PDF file, not data",
     b"{\\rtf": "a rich-text file; save it as plain text",
     b"BAM\x01": "a BAM file; give FASTA, such as that from samtools consensus",
-    b"\x43\x27\x41\x1a": "a 2bit file; convert it with twoBitToFa",
+    b"\x43\x27\x41\x1a": "a 2bit file, not text; convert it with twoBitToFa",
 }
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
@@ -45,9 +35,19 @@ _WINDOWS_1252 = {
 _CONTROLS = bytes([*range(8), *range(14, 26), *range(28, 32)])
 
 
+def source_path(source: Source) -> str | None:
+    """The path of an input, "-" for standard input, or None for a handle that has no name."""
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    if not isinstance(path, str | bytes | os.PathLike) or (path is not source and not path):
+        return None
+    return "-" if path is not source and path == "<stdin>" else os.fsdecode(path)
+
+
 def source_name(source: Source) -> str:
     """How messages name an input."""
-    name = os.fsdecode(source)
+    name = source_path(source)
+    if name is None:
+        return "the open file"
     if name == "-":
         return "standard input"
     return name if name.isprintable() else repr(name)
@@ -81,34 +81,32 @@ def decode(data: Bytes) -> tuple[str, bool]:
 
 def text_blocks(source: Source) -> Iterator[bytes]:
     """Blocks as soon as they arrive. Bytes in a legacy encoding are left for `decode`."""
+    return as_text(byte_blocks(source), source_name(source))
+
+
+def byte_blocks(source: Source) -> Iterator[bytes]:
+    """The decompressed bytes of a file, of an open handle or of "-"."""
     name = source_name(source)
-    blocks = _raw_blocks(source, name)
+    if isinstance(source, str | os.PathLike):
+        blocks = _file_blocks(source, name)
+    else:
+        blocks = _handle_blocks(source, name)
     for _ in range(2):  # Some servers compress what is compressed already.
-        blocks = _decompressed(blocks, name)
+        blocks = decompressed(blocks, name)
+    return blocks
+
+
+def as_text(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
+    """Decompressed bytes as UTF-8 with plain line feeds."""
     return _plain_lines(_utf8(blocks, name), name)
 
 
-def peek(blocks: Iterator[bytes], size: int) -> tuple[bytes, Iterator[bytes]]:
-    """At least the first `size` bytes, if there are so many, and all the blocks again."""
-    head = b""
-    while len(head) < size and (block := next(blocks, None)) is not None:
-        head += block
-    return head, chain([head], blocks)
-
-
-def _peek_for(blocks: Iterator[bytes], marks: Iterable[bytes]) -> tuple[bytes, Iterator[bytes]]:
-    """Like `peek`, but it waits for a live stream only while one of `marks` may be coming."""
-    head, blocks = peek(blocks, 1)
-    longest = max((len(mark) for mark in marks if mark.startswith(head)), default=0)
-    return peek(blocks, max(longest, 1))
-
-
-def _raw_blocks(source: Source, name: str) -> Iterator[bytes]:
+def _file_blocks(path: str | os.PathLike[str], name: str) -> Iterator[bytes]:
     try:
         with ExitStack() as stack:
             stream: Any
-            if os.fspath(source) != "-":
-                stream = stack.enter_context(open(source, "rb"))
+            if os.fspath(path) != "-":
+                stream = stack.enter_context(open(path, "rb"))
             elif sys.stdin is None:
                 raise DataError("standard input is closed")
             else:
@@ -119,50 +117,17 @@ def _raw_blocks(source: Source, name: str) -> Iterator[bytes]:
         raise DataError(f"{name}: {(error.strerror or str(error)).lower()}") from error
 
 
-class _BlockFile(io.RawIOBase):
-    """Blocks as the file that a decompressor wants. It remembers how they began and ended."""
-
-    def __init__(self, blocks: Iterator[bytes]) -> None:
-        self._blocks = blocks
-        self._rest = memoryview(b"")
-        self.head = self.tail = b""
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        if not self._rest:
-            block = next(self._blocks, b"")
-            self._rest = memoryview(block)
-            self.head = (self.head + block[:16])[:16]
-            self.tail = (self.tail + block[-len(_BGZIP_END) :])[-len(_BGZIP_END) :]
-        size = min(len(buffer), len(self._rest))
-        buffer[:size], self._rest = self._rest[:size], self._rest[size:]
-        return size
-
-
-def _decompressed(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    head, blocks = _peek_for(blocks, _COMPRESSIONS)
-    kind = next((kind for mark, kind in _COMPRESSIONS.items() if head.startswith(mark)), None)
-    if kind is None:
-        yield from blocks
-        return
-    from xopen import xopen
-
-    file = _BlockFile(blocks)
-    damaged = f"{name}: the .{kind} archive is truncated or damaged; copy or download it again"
+def _handle_blocks(handle: IO[Any], name: str) -> Iterator[bytes]:
+    """From where the handle stands. It is the caller's to close."""
     try:
-        stream: Any = xopen(io.BufferedReader(file), "rb", threads=0, format=kind)
-        with stream:
-            while block := stream.read(BLOCK):
-                yield block
-    except (DataError, MemoryError):
+        while block := handle.read(BLOCK):
+            yield block.encode(errors="surrogateescape") if isinstance(block, str) else bytes(block)
+    except UnicodeError as error:
+        raise DataError(f"{name}: it is not text in the handle's encoding; open it 'rb'") from error
+    except MemoryError:
         raise
-    except Exception as error:  # Each decompressor has its own classes of error.
-        raise DataError(damaged) from error
-    # bgzip cut between two blocks is still valid gzip: only its end marker is gone.
-    if file.head.startswith(_BGZIP_START) and file.head[12:14] == b"BC" and file.tail != _BGZIP_END:
-        raise DataError(damaged)
+    except Exception as error:  # A handle may decompress, and raise its own classes of error.
+        raise DataError(f"{name}: it cannot be read ({error}); try its path") from error
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -177,7 +142,7 @@ def _wide_encoding(head: bytes) -> str | None:
 
 
 def _utf8(blocks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    head, blocks = _peek_for(blocks, [*_MARKS, *_BINARY_KINDS])
+    head, blocks = peek_for(blocks, [*_MARKS, *_BINARY_KINDS])
     for mark, kind in _BINARY_KINDS.items():
         if head.startswith(mark):
             raise DataError(f"{name}: this is {kind}")
