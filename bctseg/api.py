@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -108,17 +109,20 @@ def map_trees(
             raise UsageError("result must be what fit or exact returned")
         settings, reading = inherit_options(result, settings, reading)
     records = as_records(data, reading, runtime.reporter)
-    found = tree_records(
-        records, settings, runtime, top=top, at=at, result=result, regions=bool(reading.region)
-    )
+    regions = bool(reading.region)
+    with runtime:
+        found = list(
+            tree_records(records, settings, runtime, top=top, at=at, result=result, regions=regions)
+        )
     parameters = saved_parameters("map-trees", settings, reading)
-    return Result("map-trees", parameters | tree_parameters(settings, top, result), list(found))
+    return Result("map-trees", parameters | tree_parameters(settings, top, result), found)
 
 
 def _segment(command: str, data: Any, options: Mapping[str, Any]) -> Result:
     settings, reading, runtime = _split(options)
     records = as_records(data, reading, runtime.reporter)
-    found = list(segment_records(records, settings, command, runtime))
+    with runtime:
+        found = list(segment_records(records, settings, command, runtime))
     return Result(command, saved_parameters(command, settings, reading), found)
 
 
@@ -127,14 +131,15 @@ def _split(options: Mapping[str, Any]) -> tuple[Settings, ReadOptions, Runtime]:
     if isinstance(given.get("region"), str):
         given["region"] = [given["region"]]
     threads = given.get("threads", 1)
-    if not isinstance(threads, int) or threads < 0:
+    if not isinstance(threads, Integral) or threads < 0:
         raise UsageError(f"threads must be a whole number from 0, not {threads!r}")
 
     def among(kind: Any) -> dict[str, Any]:
         return {field.name: given[field.name] for field in fields(kind) if field.name in given}
 
     settings = Settings(**among(Settings))
-    return settings, ReadOptions(**among(ReadOptions), numeric=settings.numeric), Runtime(threads)
+    reading = ReadOptions(**among(ReadOptions), numeric=settings.numeric)
+    return settings, reading, Runtime(int(threads))
 
 
 def _refuse_others(function: str, options: Mapping[str, Any], known: type) -> None:

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from bctseg.errors import BctsegWarning
 
@@ -31,6 +31,38 @@ class Reporter:
         yield lambda amount: None
 
 
+class _Stopped(BaseException):
+    """Unwinds a worker whose outcome nobody waits for. No `except Exception` can swallow it."""
+
+
+class _StoppingReporter(Reporter):
+    """Passes everything on, and ends the calling worker at a tick once `stop` is set."""
+
+    def __init__(self, reporter: Reporter, stop: threading.Event) -> None:
+        self._reporter, self._stop = reporter, stop
+
+    def warn(self, message: str) -> None:
+        self._reporter.warn(message)
+
+    def note(self, message: str) -> None:
+        self._reporter.note(message)
+
+    @contextmanager
+    def task(self, label: str, total: float | None = None) -> Iterator[Callable[[float], None]]:
+        def tick(amount: float) -> None:
+            _check(self._stop)
+            advance(amount)
+
+        _check(self._stop)
+        with self._reporter.task(label, total) as advance:
+            yield tick
+
+
+def _check(stop: threading.Event) -> None:
+    if stop.is_set():
+        raise _Stopped
+
+
 def _usable_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -41,12 +73,23 @@ class Runtime:
     """A reporter, and a budget of threads that nested loops share.
 
     Outcomes always come back in input order, so the number of threads cannot change a result.
+    As a context manager it leaves no thread behind: each stops at its next tick or item.
     """
 
     def __init__(self, threads: int = 1, reporter: Reporter | None = None) -> None:
         self.threads = threads or _usable_cores()
-        self.reporter = reporter or Reporter()
+        self._stop = threading.Event()
+        self.reporter: Reporter = _StoppingReporter(reporter or Reporter(), self._stop)
         self._spare = threading.Semaphore(self.threads - 1)
+        self._pools: list[ThreadPoolExecutor] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self._stop.set()
+        for pool in self._pools:
+            pool.shutdown(cancel_futures=True)
 
     def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
         """Apply `function` to each item, on this thread and on any that are idle."""
@@ -60,6 +103,7 @@ class Runtime:
                         place, item = waiting.popleft()
                     except IndexError:
                         return
+                    _check(self._stop)
                     outcomes[place] = function(item)
             finally:
                 waiting.clear()
@@ -75,10 +119,14 @@ class Runtime:
             helpers += 1
         if helpers:
             with ThreadPoolExecutor(helpers) as pool:
-                futures = [pool.submit(help_out) for _ in range(helpers)]
-                work()
-                for future in futures:
-                    future.result()
+                try:
+                    futures = [pool.submit(help_out) for _ in range(helpers)]
+                    work()
+                    for future in futures:
+                        future.result()
+                except (KeyboardInterrupt, SystemExit):  # Leaving the pool waits for its threads.
+                    self._stop.set()
+                    raise
         else:
             work()
         return [outcomes[place] for place in range(len(outcomes))]
@@ -93,6 +141,7 @@ class Runtime:
 
         def work(item: Item) -> Outcome:
             with self._spare:
+                _check(self._stop)
                 return function(item)
 
         def submitted() -> Iterator[Future[Outcome]]:
@@ -106,6 +155,7 @@ class Runtime:
 
         pending: deque[Future[Outcome]] = deque()
         pool = ThreadPoolExecutor(self.threads)
+        self._pools.append(pool)
         self._spare.release()  # This thread only waits, so it lends its share.
         try:
             for future in submitted():

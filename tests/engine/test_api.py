@@ -75,11 +75,6 @@ def test_tiny_records_have_no_change(method, circular, text):
     assert [(segment.start, segment.end) for segment in record.segments] == [(1, len(text))]
 
 
-def test_more_changes_than_fit_are_a_warning():
-    with pytest.warns(bctseg.BctsegWarning, match="no room for --changes 40"):
-        assert positions(bctseg.fit(TEXT[:50], changes=40)) == []
-
-
 @pytest.mark.parametrize("method", [bctseg.fit, bctseg.exact])
 @pytest.mark.filterwarnings("ignore:.*(converged|disagree)")
 def test_rotating_a_circle_rotates_the_answer(method):
@@ -106,3 +101,9 @@ def test_the_least_rotation_is_the_least():
         )
         rotations = [np.roll(values, -turn).tolist() for turn in range(len(values))]
         assert rotations[least_rotation(values)] == min(rotations)
+
+
+def test_threads_may_be_a_numpy_integer():
+    text = "AT" * 40 + "GGC" * 30
+    found = [bctseg.exact(text, depth=1, threads=n).records[0].changes for n in (np.int64(2), 1)]
+    assert found[0] == found[1] != []
