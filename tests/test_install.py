@@ -32,6 +32,7 @@ def source(tmp_path_factory):
     shutil.copytree(ROOT / "bctseg", folder / "bctseg")
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, folder)
+    (folder / "workflow").symlink_to((ROOT / "workflow").readlink())
     return folder
 
 
@@ -62,6 +63,22 @@ def check_main_job(prefix):
 
 def test_from_a_wheel(from_wheel):
     check_main_job(from_wheel)
+
+
+def test_the_workflow_runs_from_a_wheel(from_wheel, tmp_path):
+    pytest.importorskip("snakemake")
+    folder = Path(call(from_wheel / "bin/bctseg", "workflow").strip())
+    assert folder.is_relative_to(from_wheel)
+    assert (folder / "profiles/slurm/config.yaml").is_file()
+    (tmp_path / "in.fa").write_text(SEQUENCE)
+    path = os.pathsep.join([str(from_wheel / "bin"), os.environ["PATH"]])
+    call(
+        *(from_wheel / "bin/python", "-m", "snakemake", "results/changes.tsv"),
+        *("-s", folder / "Snakefile", "--cores", 1, "--config", "inputs=in.fa"),
+        cwd=tmp_path,
+        env=environment(PYTHONPATH=None, PATH=path),
+    )
+    assert (tmp_path / "results/changes.tsv").read_text() == run("fit", input=SEQUENCE).stdout
 
 
 @needs("git")

@@ -19,6 +19,7 @@ COMMANDS = {
     "simulate": "Draw sequences with known changes.",
     "predict": "Predict each next symbol.",
     "watch": "Report changes in a live stream.",
+    "workflow": "Print the folder of the Snakemake workflow.",
 }
 _EXAMPLES = """
 bctseg fit genome.fa

@@ -1,5 +1,6 @@
-"""The Snakemake workflow, run for real. Only SLURM's two commands are stand-ins."""
+"""The Snakemake workflow, run for real. Only SLURM's commands are stand-ins."""
 
+import re
 import shlex
 import subprocess
 import sys
@@ -11,8 +12,8 @@ import pytest
 
 from bctseg.errors import UsageError
 from bctseg.records import Record
+from bctseg.workflow.scripts.plan import batches, checked_reading, selections
 from tests.process import BCTSEG, ROOT, environment, fasta, path_with_command, run, two_halves
-from workflow.scripts.plan import batches, checked_reading, selections
 
 # The first job on the record "c" is killed once it has opened its output.
 MORTAL_BCTSEG = f"""
@@ -28,27 +29,36 @@ exec {shlex.join(BCTSEG)} "$@"
 """
 SBATCH = """
 echo "$*" >> submitted
-for script; do :; done
-(sh "$script" && echo COMPLETED || echo OUT_OF_MEMORY) 2> /dev/null | tail -n 1 > state.$$
+for last; do :; done
+export SLURM_JOB_ID=$$
+sh -c "${last#--wrap=}" >> jobs.log 2>&1 && state=COMPLETED || state=OUT_OF_MEMORY
+echo "$$|$state" >> states
 echo $$
 """
-SACCT = "cat state.$2"
+SRUN = """
+while [ "${1#-}" != "$1" ]; do shift; done
+exec "$@"
+"""
+SACCT = 'case "$*" in *JobIdRaw*) cat states; esac'
+FOLDER = ROOT / "bctseg/workflow"
 AWKWARD = "gi|1|$x;'y':1-5"
 
 
 @pytest.fixture
 def snakemake(tmp_path, monkeypatch):
-    pytest.importorskip("snakemake_executor_plugin_cluster_generic")
+    pytest.importorskip("snakemake_executor_plugin_slurm")
     monkeypatch.chdir(tmp_path)
     path = path_with_command(tmp_path / "bin")
-    for name, code in {"bctseg": MORTAL_BCTSEG, "sbatch": SBATCH, "sacct": SACCT}.items():
+    commands = {"bctseg": MORTAL_BCTSEG, "sbatch": SBATCH, "srun": SRUN, "sacct": SACCT}
+    commands["sinfo"] = "echo 'main*'"
+    for name, code in commands.items():
         Path("bin", name).write_text(f"#!/bin/sh\n{code}\n")
         Path("bin", name).chmod(0o755)
     records = {AWKWARD: two_halves(1), "empty": "", "b": two_halves(2), "c": two_halves(3, 600)}
     Path("in.fa").write_text(fasta(**records))
 
     def call(*arguments, status=0):
-        command = [sys.executable, "-m", "snakemake", "-s", ROOT / "workflow/Snakefile", *arguments]
+        command = [sys.executable, "-m", "snakemake", "-s", FOLDER / "Snakefile", *arguments]
         done = subprocess.run(
             command, env=environment(PATH=path), capture_output=True, text=True, timeout=900
         )
@@ -86,15 +96,14 @@ def test_files_scatter_and_new_options_start_again(snakemake):
 def test_the_slurm_profile_retries_a_killed_job_with_more_memory(snakemake):
     snakemake(
         "results/result.json",
-        *("--profile", ROOT / "workflow/profiles/slurm", "--seconds-between-status-checks", "1"),
+        *("--profile", FOLDER / "profiles/slurm", "--seconds-between-status-checks", "1"),
+        *("--slurm-init-seconds-before-status-checks", "1"),
         *("--config", "inputs=in.fa", "options=-D 2", "job_length=800"),
     )
-    jobs = [line for line in Path("submitted").read_text().splitlines() if "segment" in line]
-    assert [line.split()[2:5] for line in jobs] == [
-        ["--cpus-per-task=2", "--mem=4000", "--time=30"],
-        ["--cpus-per-task=2", "--mem=4000", "--time=30"],
-        ["--cpus-per-task=2", "--mem=8000", "--time=120"],
-    ]
+    jobs = [line for line in Path("submitted").read_text().splitlines() if "rule_segment" in line]
+    flags = ("--cpus-per-task=", "--mem ", " -t ")
+    asked = [[int(re.search(rf"{flag}(\d+)", job)[1]) for flag in flags] for job in jobs]
+    assert asked == [[2, 4000, 30], [2, 4000, 30], [2, 8000, 120]]
     whole = run("fit", "in.fa", "-D", 2, "--format", "json").stdout
     assert Path("results/result.json").read_text() == whole
 

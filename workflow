@@ -1,0 +1,1 @@
+bctseg/workflow
