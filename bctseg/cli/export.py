@@ -44,5 +44,6 @@ def command(**values: Any) -> None:
             result.parameters,
             result.records,
             labelled=labelled,
+            ids_recur=len({record.id for record in result.records}) < len(result.records),
             bctseg=result.bctseg,
         )

@@ -93,7 +93,9 @@ def command(**values: Any) -> None:
         runtime = Runtime(values["threads"], reporter)
         results = tree_records(records, settings, runtime, top=values["top"], **cutting)
         summary = TreeSummary(reporter.progress, parameters["share_classes"])
-        write_result(output, layout, "map-trees", parameters, summary.watch(results))
+        recur = len(reading.region) > 1 or len(sources) > 1 or result is not None
+        results = summary.watch(results)
+        write_result(output, layout, "map-trees", parameters, results, ids_recur=recur)
     if not reporter.quiet:
         summary.show()
 

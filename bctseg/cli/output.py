@@ -8,12 +8,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
+from bctseg.cli.extensions import COMPRESSED
 from bctseg.cli.failures import describe, noticing_a_closed_pipe
 from bctseg.cli.process import on_abort, uninterrupted
 from bctseg.cli.terminal import terminal, write_all
 from bctseg.errors import DataError, UsageError
 
-COMPRESSED = (".gz", ".bgz", ".bz2", ".xz", ".zst")
 _BUFFER = 1 << 16
 
 
@@ -142,11 +142,16 @@ def _opened(path: str) -> Iterator[int]:
             yield descriptor
         return
     with _blamed_on(path):
-        descriptor = os.open(path, os.O_WRONLY | os.O_APPEND)
+        descriptor = _open_for_bytes(path, os.O_APPEND)
     try:
         yield descriptor
     finally:
         os.close(descriptor)
+
+
+def _open_for_bytes(path: str, flags: int) -> int:
+    """Without O_BINARY, Windows turns each byte 10 into 13 and 10, in gzip and PNG too."""
+    return os.open(path, flags | os.O_WRONLY | getattr(os, "O_BINARY", 0), 0o666)
 
 
 def _names_a_descriptor(path: str) -> bool:
@@ -172,7 +177,7 @@ def _whole_or_nothing(path: str, existing: os.stat_result | None) -> Iterator[in
     with on_abort(discard), ExitStack() as stack:
         with _blamed_on(path), uninterrupted:
             _check_name(path, existing)
-            descriptor = os.open(partial, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+            descriptor = _open_for_bytes(partial, os.O_CREAT | os.O_EXCL)
         stack.callback(discard)
         try:
             if existing is not None:

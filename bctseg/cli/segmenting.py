@@ -34,7 +34,14 @@ def run(command: str, values: dict[str, Any]) -> None:
 
         summary = Summary(command, parameters, reporter.progress)
         results = segment_records(records, settings, command, Runtime(values["threads"], reporter))
-        labelled = reading.label_column is not None
-        write_result(output, layout, command, parameters, summary.watch(results), labelled=labelled)
+        write_result(
+            output,
+            layout,
+            command,
+            parameters,
+            summary.watch(results),
+            labelled=reading.label_column is not None,
+            ids_recur=len(reading.region) > 1 or len(sources) > 1,
+        )
     if not reporter.quiet:
         summary.show()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bctseg.cli.extensions import extension, refuse_other_formats
 from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources
 from bctseg.cli.options import PATH, WHOLE, options, settings_from
@@ -15,7 +16,6 @@ from bctseg.cli.output import COMPRESSED, Output, open_output
 from bctseg.cli.own_option import own_option
 from bctseg.cli.reporting import reporting
 from bctseg.cli.terminal import terminal
-from bctseg.cli.writing import extension
 from bctseg.errors import DataError, UsageError
 from bctseg.results.text import header_line, printable, row_line
 from bctseg.settings import Settings, flag
@@ -30,7 +30,9 @@ bctseg simulate --length 5000 --alphabet 01 -D 3 -k 2 --truth changes.tsv | bcts
 """
 _PRIOR = "The prior, if there is no MODEL"
 _OF_THE_PRIOR = ("alphabet", "depth", "beta", "changes", "max_changes", "min_length")
-_FORMATS = {".txt": "text", **dict.fromkeys((".fa", ".fasta", ".fna", ".faa"), "fasta")}
+_FASTA = (".fa", ".fasta", ".fna", ".faa", ".fas", ".ffn")
+_FORMATS = {".txt": "text", **dict.fromkeys(_FASTA, "fasta")}
+_DEFAULT_CAP = 10
 _LONGEST = 2**31 - 1
 _MOST_SHOWN = 8
 
@@ -65,7 +67,8 @@ def command(**values: Any) -> None:
     MODEL is a TOML file of segments with their lengths and contexts, or a JSON result of
     map-trees. A FASTA header lists the changes too.
     """
-    settings = settings_from(values)
+    capped = values["changes"] is None and values["max_changes"] is None
+    settings = settings_from(values | {"max_changes": _DEFAULT_CAP} if capped else values)
     sources = _checked(values)
     truth_path = values["truth"] or _beside(values["output"])
     if truth_path and os.path.realpath(truth_path) == os.path.realpath(values["output"] or "-"):
@@ -90,6 +93,9 @@ def command(**values: Any) -> None:
 
 
 def _checked(values: dict[str, Any]) -> list[str]:
+    if values["format"] is None:
+        refuse_other_formats(values["output"], _FORMATS, "choose another name, or give --format")
+    refuse_other_formats(values["truth"], [".bed"], "--truth writes TSV or BED")
     for name in ("length", "records"):
         if values[name] is not None and not 1 <= values[name] <= _LONGEST:
             raise UsageError(f"{flag(name)} must be from 1 to {_LONGEST:,}, not {values[name]}")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bctseg.cli.extensions import extension, refuse_other_formats
 from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources
 from bctseg.cli.options import PATH, WHOLE, options, read_options_from
@@ -13,7 +14,6 @@ from bctseg.cli.output import open_output
 from bctseg.cli.own_option import own_option
 from bctseg.cli.reporting import reporting
 from bctseg.cli.terminal import terminal
-from bctseg.cli.writing import extension
 from bctseg.errors import UsageError
 from bctseg.results.text import header_line, row_line
 from bctseg.runtime import Reporter
@@ -100,8 +100,7 @@ def command(**values: Any) -> None:
     )
     given = {name: values[name] for name in vars(WatchOptions()) if values[name] is not None}
     watching = WatchOptions(**given)
-    if extension(values["output"]) in (".json", ".bed"):
-        raise UsageError("watch writes only TSV; choose another name for the output")
+    refuse_other_formats(values["output"], (), "watch writes only TSV, so choose another name")
     (source,) = checked_sources(values["source"])
     live = _is_live(source, reading)
     with open_output(values["output"], [source]) as output, reporting(values["quiet"]) as reporter:

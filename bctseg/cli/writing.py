@@ -1,10 +1,11 @@
 """From the options of output to a result on its way out."""
 
-import os
 from collections.abc import Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from bctseg.cli.output import COMPRESSED, Output
+from bctseg.cli.extensions import BEDGRAPH, FIGURES, extension, refuse_other_formats
+from bctseg.cli.output import Output
 from bctseg.cli.terminal import terminal
 from bctseg.errors import UsageError
 from bctseg.results.choices import Layout
@@ -12,24 +13,19 @@ from bctseg.results.choices import Layout
 if TYPE_CHECKING:
     from bctseg.results.types import RecordResult
 
-_FORMATS = {".json": "json", ".bed": "bed", ".bedgraph": "bed", ".bg": "bed", ".bdg": "bed"}
-_FIGURES = (".png", ".svg", ".pdf")
-
-
-def extension(path: str | None) -> str:
-    """The extension in lower case, under that of any compression."""
-    stem, last = os.path.splitext((path or "").lower())
-    return os.path.splitext(stem)[1] if last in COMPRESSED else last
+_FORMATS = {".json": "json", ".bed": "bed"} | dict.fromkeys(BEDGRAPH, "bed")
 
 
 def layout_from(values: dict[str, Any]) -> Layout:
     """What `-o`, `--format`, `--table` and `--bin-width` ask for, among a command's keywords."""
     chosen, table, ending = values.get("format"), values.get("table"), extension(values["output"])
-    if chosen is None and ending in _FIGURES:
+    if chosen is None and ending in FIGURES:
         raise UsageError(
             f"save the result with -o FILE.json, then draw it with plot -o FILE{ending}"
         )
-    if chosen is None and ending in (".csv", ".xlsx", ".xls"):
+    if chosen is None:
+        refuse_other_formats(values["output"], _FORMATS, "choose another name, or give --format")
+    if chosen is None and ending in (".csv", ".xls"):  # A spreadsheet opens these all the same.
         terminal.say("warning", f"{values['output']} will hold tab-separated text")
     implied = _FORMATS.get(ending, "tsv")
     if chosen in (None, "bed") and implied == "bed" and ending != ".bed":
@@ -50,7 +46,8 @@ def write_result(
 
     if layout.format == "json":
         output.for_programs()
-    for piece in render(ResultStream(command, parameters, records, **more), layout):
+    result = ResultStream(command, parameters, records, **more)
+    for piece in render(result, layout, partial(terminal.say, "warning")):
         if piece:
             output.write(piece)
         else:

@@ -1,12 +1,14 @@
 """A stream of records as the text of any format."""
 
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from bctseg.results import json_writer
 from bctseg.results.bed import bed_lines
+from bctseg.results.bed_order import sorted_bed
 from bctseg.results.choices import TREE_TABLES, Layout
 from bctseg.results.tables import ROW_TABLES, Row
 from bctseg.results.text import header_line, row_line
@@ -17,16 +19,22 @@ from bctseg.version import __version__
 
 @dataclass(frozen=True)
 class ResultStream:
-    """A `Result` whose records may be still to come. `labelled` promises a column of labels."""
+    """A `Result` whose records may be still to come.
+
+    `labelled` promises a column of labels. With `ids_recur`, several records may share an id.
+    """
 
     command: str
     parameters: dict[str, Any]
     records: Iterable[RecordResult]
     labelled: bool = False
     bctseg: str = __version__
+    ids_recur: bool = False
 
 
-def render(result: ResultStream, layout: Layout) -> Iterator[str]:
+def render(
+    result: ResultStream, layout: Layout, warn: Callable[[str], None] = warnings.warn
+) -> Iterator[str]:
     """Text, as soon as each record is there. An empty piece marks the end of a record.
 
     Nothing comes before the first record does, so bad input leaves no header behind.
@@ -34,8 +42,16 @@ def render(result: ResultStream, layout: Layout) -> Iterator[str]:
     if layout.format == "json":
         return _json(result)
     table = layout.table_for(result.command, result.parameters)
-    if layout.format == "bed" or table in TRACK_COLUMNS:
-        return _by_record(result, layout, table)
+    width = layout.bin_width or 1
+    if layout.format == "bed":
+        circular = bool(result.parameters.get("circular"))
+        lines = partial(bed_lines, table=table, bin_width=width, circular=circular)
+        bedgraph = table in TRACK_COLUMNS
+        return sorted_bed(
+            result.records, lines, warn, ids_recur=result.ids_recur, bedgraph=bedgraph
+        )
+    if table in TRACK_COLUMNS:
+        return _track(result, table, width)
     return _rows(result, table)
 
 
@@ -49,15 +65,13 @@ def _json(result: ResultStream) -> Iterator[str]:
     yield opening + json_writer.CLOSING
 
 
-def _by_record(result: ResultStream, layout: Layout, table: str) -> Iterator[str]:
-    circular = bool(result.parameters.get("circular"))
-    lines = partial(bed_lines, circular=circular) if layout.format == "bed" else track_lines
-    header = "" if layout.format == "bed" else header_line(["record", *TRACK_COLUMNS[table]])
+def _track(result: ResultStream, table: str, bin_width: int) -> Iterator[str]:
+    header = header_line(["record", *TRACK_COLUMNS[table]])
     for record in result.records:
         if header:
             yield header
             header = ""
-        yield from lines(record, table, layout.bin_width or 1)
+        yield from track_lines(record, table, bin_width)
         yield ""
     yield header
 

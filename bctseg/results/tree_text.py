@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from bctseg.errors import DataError
+from bctseg.results.contexts import leaf_paths, separator_of
 from bctseg.results.tables import ROOT
 from bctseg.results.text import printable
 from bctseg.results.types import Leaf
@@ -21,15 +23,19 @@ def tree_lines(
 
     A tree that needs more is drawn to the depth that fits.
     """
-    separator = "," if any(len(symbol) > 1 for symbol in alphabet) else ""
-    paths = [(_symbols(leaf.context, separator), leaf) for leaf in leaves]
+    codes = leaf_paths(leaves, alphabet)
+    if codes is None:
+        raise DataError("the result is damaged: a tree's contexts do not make a full tree")
+    separator = separator_of(alphabet)
+    words = [f'"{word}"' if separator and separator in word else word for word in alphabet]
+    paths = list(zip(([words[code] for code in path] for path in codes), leaves, strict=True))
     deepest = max(len(path) for path, _ in paths)
     depth = min(deepest, 1)
     while depth < deepest and _nodes(paths, depth + 1) <= room:
         depth += 1
     rows = list(_rows(paths, 0, depth, ("", ""), separator, _BRANCHES[unicode]))
     width = max(len("context"), *(len(name) for name, _ in rows))
-    symbols = [printable(symbol) for symbol in alphabet]
+    symbols = [printable(symbol) for symbol in words]
     heading = "  ".join(symbol.rjust(5) for symbol in symbols)
     heading = heading if len(symbols) <= _MOST_COLUMNS else "likeliest"
     counted = bool(leaves[0].counts)
@@ -41,10 +47,6 @@ def tree_lines(
             name = f"{name:{width}}{seen}  {text}"
         lines.append(name)
     return lines
-
-
-def _symbols(context: str, separator: str) -> list[str]:
-    return context.split(separator) if separator and context else list(context)
 
 
 def _nodes(paths: list[_Path], depth: int) -> int:

@@ -61,3 +61,43 @@ def test_bedtools_sums_the_bedgraph_within_each_interval(saved):
     assert [row[0] for row in rows] == ["one", "two"]
     for *_, score, total in rows:
         assert float(total) == pytest.approx(int(score) / 1000, abs=0.01)
+
+
+REGIONS = ["one:251-400", "two:1-400", "one:1-300", "one:150-260"]
+
+
+def assert_sorted(name):
+    """tabix takes the file, and its ids come in the order of the command line."""
+    tool(f"tabix -p bed {name}")
+    assert tool(f"tabix -l {name}") == [["one"], ["two"]]
+    rows = tool(f"tabix {name} one")
+    assert rows == sorted(rows, key=lambda row: (int(row[1]), int(row[2])))
+    return len(rows) + len(tool(f"tabix {name} two"))
+
+
+@pytest.mark.parametrize("table", ["segments", "changes", "locations"])
+def test_regions_in_any_order_give_sorted_bed(genome, table):
+    job = ["exact", genome, "-D", 0, *(f"--region={region}" for region in REGIONS)]
+    warnings = run(*job, "--table", table, "-o", "out.bed.gz").stderr
+    rows = run(*job, "--table", table).stdout.splitlines()[1:]
+    assert assert_sorted("out.bed.gz") == len(rows)
+    assert ("regions of one overlap" in warnings) == (table == "locations")
+    if table == "segments":
+        assert rows[0].startswith("one\t251\t")
+
+
+def test_regions_from_export_and_map_trees_are_sorted_too(genome):
+    for number, region in enumerate(REGIONS):
+        run("exact", genome, "-D", 0, "--region", region, "-o", f"{number}.json")
+    run("export", "2.json", "1.json", "0.json", "3.json", "-o", "merged.bed.gz")
+    assert assert_sorted("merged.bed.gz") > len(REGIONS)
+    run("map-trees", genome, *(f"--region={region}" for region in REGIONS), "-o", "trees.bed.gz")
+    assert assert_sorted("trees.bed.gz") == len(REGIONS)
+
+
+@pytest.mark.parametrize(
+    "name", ["track1", "Track", "browser_2", "#3", "!4", "chrom", "visibility", "chrom1", "a#track"]
+)
+def test_an_id_draws_a_warning_if_bedtools_drops_it(name):
+    done = run("exact", "-D", 0, "-q", "-o", "out.bed", input=fasta(**{name: "ACGT" * 20}))
+    assert ("for a header" in done.stderr) == (not tool("bedtools merge -i out.bed"))

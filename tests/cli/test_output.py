@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from bctseg.cli.output import open_output
 from tests.process import fasta, run, start, two_halves
 
 
@@ -131,3 +132,18 @@ def test_a_link_and_the_permissions_survive(saved, table):
     assert os.path.islink("link")
     assert Path("real").read_text() == table
     assert stat.S_IMODE(os.stat("real").st_mode) == 0o640
+
+
+@pytest.mark.parametrize("path", ["out.gz", os.devnull])
+def test_output_is_opened_for_bytes_on_windows(monkeypatch, path):
+    binary, real_open, seen = 1 << 30, os.open, []
+
+    def windows_open(name, flags, *mode):
+        seen.append(flags & binary)
+        return real_open(name, flags & ~binary, *mode)
+
+    monkeypatch.setattr(os, "O_BINARY", binary, raising=False)
+    monkeypatch.setattr(os, "open", windows_open)
+    with open_output(path) as output:
+        output.write("\n")
+    assert seen == [binary]

@@ -9,7 +9,7 @@ from bctseg.errors import UsageError
 from bctseg.results.choices import Layout
 from bctseg.results.render import ResultStream, render
 from bctseg.results.text import inert, number
-from bctseg.results.types import Change
+from bctseg.results.types import Change, Segment
 from tests.results.examples import EMPTY, NUMBERS, RESULTS, SYMBOLS, text
 
 EXPECTED = {
@@ -83,7 +83,7 @@ def test_a_record_is_written_before_the_next_is_asked_for(layout):
     written = []
 
     def records():
-        yield SYMBOLS
+        yield replace(SYMBOLS, start=1)  # In BED, a part of a record waits for its other parts.
         assert re.search(r'^(a\t|{"id":"a")', "".join(written), re.MULTILINE)
         assert written[-1] == ""
         yield replace(SYMBOLS, id="second")
@@ -91,6 +91,24 @@ def test_a_record_is_written_before_the_next_is_asked_for(layout):
     for piece in render(ResultStream("fit", {}, records()), layout):
         written.append(piece)
     assert "second" in "".join(written)
+
+
+@pytest.mark.parametrize(
+    ("given", "written", "warnings"),
+    [
+        ("a201 b1 a101 b201", "a101 a201 b1 b201", 0),
+        ("a1 b101 a201 a101", "a1 a101 a201 b101", 0),
+        ("a1 b1 a101", "a1 b1 a101", 1),
+    ],
+)
+def test_parts_of_records_are_sorted_in_bed_or_draw_a_warning(given, written, warnings):
+    def part(name, start):
+        return replace(SYMBOLS, id=name, start=start, segments=[Segment(start, start + 99)])
+
+    parts, heard = [part(word[0], int(word[1:])) for word in given.split()], []
+    rows = "".join(render(ResultStream("fit", {}, parts), Layout("bed"), heard.append)).splitlines()
+    assert [f"{row[0]}{int(row[1]) + 1}" for row in map(str.split, rows)] == written.split()
+    assert len(heard) == warnings
 
 
 @pytest.mark.parametrize(
@@ -120,6 +138,7 @@ def test_other_text_is_kept(cell):
     assert inert(cell) == cell
 
 
+@pytest.mark.filterwarnings("ignore:.*for a header")
 @given(st.text(), st.text())
 def test_no_text_breaks_a_table(id, label):
     record = replace(NUMBERS, id=id, changes=[Change(3, 3, 3, 1.0, label)])
