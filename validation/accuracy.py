@@ -38,6 +38,7 @@ _SERIES = {
 
 _TOLD = "bctseg -k"
 _ON_EQUAL_TERMS = {"bctseg": "Jensen-Shannon", _TOLD: "ruptures"}
+_FLOOR = 0.25
 _SLACK = 0.05
 """In F1 on one series: what one draw of 20 can cost."""
 
@@ -63,13 +64,14 @@ def checks(data: Path, quick: bool) -> Iterator[Check | Skipped]:
             for method, forms in _methods(model).items()
             if method not in absent
         }
-        level = all(
+        # Splitting can score 0, which an engine that finds nothing would match.
+        level = scores["bctseg"].f1 >= _FLOOR and all(
             scores[ours].f1 >= scores[theirs].f1 - _SLACK
             for ours, theirs in _ON_EQUAL_TERMS.items()
             if theirs in scores
         )
         shown = ", ".join(f"{method} {s.f1:.2f} ({s.error:.0f})" for method, s in scores.items())
-        wanted = f"at most {_SLACK} behind the rival that is told as much"
+        wanted = f"≥ {_FLOOR}, and at most {_SLACK} behind the rival that is told as much"
         yield Check(f"{name}: F1 (error)", shown, wanted, level)
         for method, score in scores.items():
             means.setdefault(method, []).append(score.f1)

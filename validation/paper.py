@@ -41,7 +41,7 @@ _SIMULATED = {
 }
 _ROUNDING = 0.005
 _MEAN_GAP = 0.07
-"""Between our medians and the paper's single draws, over a row. The widest row has 0.05."""
+"""Between our medians and the paper's single draws, over a row. The widest row has 0.056."""
 
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:

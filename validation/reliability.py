@@ -41,6 +41,7 @@ def calibration(name: str, fitted: Fitted) -> Iterator[Check]:
         stated.extend(number)
         real.extend(np.arange(len(number)) == len(truth))
     yield _reliability(f"{name}, the number", stated, real, _BANDS)
+    yield _bias(f"{name}, the mean number", fitted)
     # The standard error holds only if a bin seldom has two changes, so short records get fine bins.
     length = max(result.length for _, result in fitted)
     width = max(1, length // _BINS)
@@ -50,6 +51,20 @@ def calibration(name: str, fitted: Fitted) -> Iterator[Check]:
     counted = [np.histogram(truth, edges)[0] for truth, _ in fitted]
     bands = (*_BANDS[:-1], np.inf)
     yield _reliability(f"{name}, bins of {width}", np.ravel(expected), np.ravel(counted), bands)
+
+
+def _bias(name: str, fitted: Fitted) -> Check:
+    """Bands pool all numbers, so a lean towards more changes or fewer cancels within them."""
+    stated = variance = 0.0
+    for _, result in fitted:
+        numbers = np.arange(len(result.number))
+        mean = numbers @ result.number
+        stated += mean
+        variance += (numbers - mean) ** 2 @ result.number
+    real = sum(len(truth) for truth, _ in fitted)
+    error = abs(real - stated) / np.sqrt(variance + 1)
+    measured = f"{stated:.0f} changes stated, {real} real; {error:.1f} σ"
+    return Check(name, measured, f"under {SIGMAS} σ", error < SIGMAS)
 
 
 def _hits(fitted: Fitted) -> tuple[list[float], list[bool]]:
