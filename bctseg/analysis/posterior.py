@@ -13,6 +13,9 @@ from bctseg.results.types import Diagnostics
 from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 
+_LEARNING_PER_SYMBOL = 50
+"""Chosen on simulated noise, where two symbols needed as much as three."""
+
 
 def prior_from(settings: Settings, size: int, **choices: Any) -> Prior:
     """The prior that the options ask for. `choices` are the model's own fields of it."""
@@ -25,6 +28,16 @@ def prior_from(settings: Settings, size: int, **choices: Any) -> Prior:
         circular=settings.circular,
         **choices,
     )
+
+
+def symbol_prior(settings: Settings, size: int, symbols: int) -> Prior:
+    """The paper's prior if the number or its cap is given. Else one that does not shred noise.
+
+    A long segment pays (m − 1)/2 · log n nats to learn its symbols, and a tiny one next to nothing.
+    """
+    if settings.changes is not None or settings.max_changes != "auto":
+        return prior_from(settings, size)
+    return prior_from(settings, size, learning_length=_LEARNING_PER_SYMBOL * max(symbols, 3))
 
 
 def infer(

@@ -1,11 +1,12 @@
 """`fit` and `exact` over a stream of records."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from bctseg.errors import DataError
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
-from bctseg.runtime import Runtime
+from bctseg.runtime import Reporter, Runtime
 from bctseg.settings import Settings
 
 
@@ -13,16 +14,43 @@ def segment_records(
     records: Iterable[Record], settings: Settings, command: str, runtime: Runtime
 ) -> Iterator[RecordResult]:
     """Each record's result, in input order and as soon as it is ready. Reports its warnings."""
+    records = _noting_circles(records, settings, runtime.reporter)
     if settings.classes is not None:
         from bctseg.analysis.classes import classify_records
 
         results = classify_records(records, settings, runtime)
     else:
         results = runtime.stream(lambda one: _segment(one, settings, command, runtime), records)
-    for result in results:
+    for result in _with_room(results, settings.changes) if settings.changes else results:
         for warning in result.warnings:
             runtime.reporter.warn(f"{result.id}: {warning}")
         yield result
+
+
+def _noting_circles(
+    records: Iterable[Record], settings: Settings, reporter: Reporter
+) -> Iterator[Record]:
+    for record in records:
+        if record.circular and not settings.circular:
+            remedy = "" if settings.classes else "; --circular joins its ends"
+            reporter.note(f"{record.id} is marked circular, and is fitted as a line{remedy}")
+        yield record
+
+
+def _with_room(results: Iterator[RecordResult], changes: int) -> Iterator[RecordResult]:
+    """The results, held back until one has as many changes as were asked for."""
+    held = []
+    for result in results:
+        held.append(result)
+        if len(result.changes) == changes:
+            yield from chain(held, results)
+            return
+    if held:
+        longest = max(held, key=lambda result: result.scored)
+        cause = longest.warnings[-1].partition(";")[0]
+        raise DataError(
+            f"no record can hold --changes {changes}, so give fewer. {longest.id}: {cause}"
+        )
 
 
 def _segment(record: Record, settings: Settings, command: str, runtime: Runtime) -> RecordResult:

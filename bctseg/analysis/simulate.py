@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bctseg.analysis.posterior import symbol_prior
 from bctseg.arrays import Ints
 from bctseg.errors import DataError, UsageError
+from bctseg.inference.number import normalised
 from bctseg.inference.prior import Prior
 from bctseg.models.context_tree.chain import Chain, named_chain
 from bctseg.models.context_tree.draw import draw_chain, draw_symbols
@@ -18,7 +20,6 @@ from bctseg.results.types import RecordResult
 from bctseg.settings import MAX_ALPHABET, Settings
 
 MAX_LENGTH = 2**31 - 1
-DEFAULT_CAP = 10
 _ATTEMPTS = 20_000
 _ROUNDING = 0.011
 """How far a row of probabilities may be from summing to one, so that 0.33 will do for a third."""
@@ -67,8 +68,7 @@ def draw_from_prior(
     depth = settings.context_depth
     if length <= depth:
         raise UsageError(f"--length must be over the depth, {depth}")
-    cap = DEFAULT_CAP if settings.max_changes == "auto" else settings.max_changes
-    prior = Prior(length - depth, known=settings.changes, cap=cap, min_length=settings.min_length)
+    prior = symbol_prior(settings, length - depth, len(alphabet))
     changes = _draw_changes(prior, random)
     trees = tree_prior(len(alphabet), depth, settings.beta)
     chains = [draw_chain(trees, random) for _ in range(len(changes) + 1)]
@@ -83,13 +83,24 @@ def _draw_changes(prior: Prior, random: np.random.Generator) -> Ints:
     if prior.known is not None and prior.known > prior.room:
         raise UsageError(f"only {prior.room:,} changes fit in this --length, not {prior.known:,}")
     for _ in range(_ATTEMPTS):
-        number = int(random.integers(prior.most + 1)) if prior.known is None else prior.known
+        number = _draw_number(prior, random)
         if not number:
             return np.empty(0, np.int64)
         changes = 1 + np.sort(random.choice(prior.size - 2, 2 * number + 1, replace=False))[1::2]
         if prior.log_places(changes) > -math.inf:
             return changes
     raise UsageError("the prior almost never leaves segments this long: lower --min-length")
+
+
+def _draw_number(prior: Prior, random: np.random.Generator) -> int:
+    if prior.known is not None:
+        return prior.known
+    if prior.learning_length is None:
+        return int(random.integers(prior.most + 1))
+    # Past twice the flat part, each further change has under a quarter of the weight.
+    numbers = range(min(prior.most, 2 * prior.size // prior.learning_length + 30) + 1)
+    chances = normalised(np.array([prior.log_number(number) for number in numbers]))[0]
+    return int(random.choice(len(chances), p=chances))
 
 
 def model_from_result(record: RecordResult) -> PiecewiseChain:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.analysis.assemble import assemble
-from bctseg.analysis.posterior import infer, prior_from, without_change
+from bctseg.analysis.posterior import infer, symbol_prior, without_change
 from bctseg.arrays import Codes, Ints
 from bctseg.models.context_tree.describe import tree_depth
 from bctseg.models.context_tree.index import scored_offsets
@@ -45,7 +45,8 @@ def segment_symbols(
         nothing = without_change(0.0, settings, command, why)
         return assemble(record, places, nothing, [{"depth": 0}])
     trees = tree_prior(len(record.alphabet), depth, settings.beta)
-    model, prior = ContextTreeModel(values, offsets, trees), prior_from(settings, len(places))
+    model = ContextTreeModel(values, offsets, trees)
+    prior = symbol_prior(settings, len(places), trees.symbols)
     posterior = infer(model, prior, settings, command, runtime)
     ranges = [slice(*bounds) for bounds in zip(*prior.ranges(posterior.changes), strict=True)]
     depths = runtime.map(lambda members: tree_depth(model.index, trees, members), ranges)

@@ -15,6 +15,8 @@ class Prior:
     With `spaced`, a segment of length L weighs L − 1 and the last one L − 2 (the even order
     statistics of Lungu et al.); otherwise all placements are equally likely. The number is
     `known`, or else uniform up to `cap`, or binomial if each position changes at a `rate`.
+    With a `learning_length` L, it is uniform only while the mean segment is at least that long:
+    π(ℓ)/π(ℓ − 1) = min(1, n/(s·L))², for s = ℓ + 1 segments, or 3 if that is more.
     On a circle no segment is the last, and one change is impossible.
     """
 
@@ -25,6 +27,7 @@ class Prior:
     min_length: int = 1
     rate: float | None = None
     circular: bool = False
+    learning_length: int | None = None
 
     @property
     def shortest(self) -> int:
@@ -56,19 +59,29 @@ class Prior:
         if self.circular and changes == 1:
             return -math.inf
         if self.rate is None:
-            return 0.0
+            return self._log_decline(changes)
         log_odds = math.log(self.rate) - math.log1p(-self.rate)
         return _log_choose(self.size - 1, changes) + changes * log_odds
+
+    def _log_decline(self, changes: int) -> float:
+        if self.learning_length is None or not changes:
+            return 0.0
+        ample = self.size / self.learning_length
+        flat = max(int(ample), 2)
+        segments = max(changes + 1, flat)
+        later = (segments - flat) * math.log(ample) - math.lgamma(segments + 1)
+        return 2 * (min(0.0, math.log(ample / 3)) + (later + math.lgamma(flat + 1)))
 
     def log_number_total(self, cap: int) -> float:
         """The log of the constant that makes `log_number` sum to one, if ℓ stops at `cap`."""
         if self.known is not None:
             return 0.0
-        if self.rate is None:
+        if self.rate is None and self.learning_length is None:
             return math.log(max(cap, 1) if self.circular else cap + 1)
-        if self.cap is None:
+        if self.rate is not None and self.cap is None:
             return -(self.size - 1) * math.log1p(-self.rate)
-        return float(np.logaddexp.reduce([self.log_number(k) for k in range(self.most + 1)]))
+        numbers = range(min(cap, self.most) + 1)
+        return float(np.logaddexp.reduce([self.log_number(k) for k in numbers]))
 
     def log_placements(self, changes: int) -> float:
         """The log of the summed weights of all placements, which `min_length` does not alter."""
