@@ -105,5 +105,5 @@ def test_the_least_rotation_is_the_least():
 
 def test_threads_may_be_a_numpy_integer():
     text = "AT" * 40 + "GGC" * 30
-    found = [bctseg.exact(text, depth=1, threads=n).records[0].changes for n in (np.int64(2), 1)]
+    found = [bctseg.exact(text, depth=0, threads=n).records[0].changes for n in (np.int64(2), 1)]
     assert found[0] == found[1] != []
