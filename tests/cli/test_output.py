@@ -103,9 +103,14 @@ def test_the_input_is_never_overwritten(genome):
     os.symlink("in.fa", "soft")
     os.link("in.fa", "hard")
     for name in ("./in.fa", "soft", "hard"):
-        assert "is also an input" in run("fit", "in.fa", "-o", name, status=2).stderr
+        assert (
+            "is also an input" in run("fit", "--format=tsv", "in.fa", "-o", name, status=2).stderr
+        )
     with open("in.fa") as redirected:
-        assert "is also an input" in run("fit", "-o", "in.fa", stdin=redirected, status=2).stderr
+        assert (
+            "is also an input"
+            in run("fit", "--format=tsv", "-o", "in.fa", stdin=redirected, status=2).stderr
+        )
     assert Path("in.fa").read_bytes() == genome.read_bytes()
 
 

@@ -66,8 +66,10 @@ def test_numba_disable_jit_changes_no_result(model, tmp_path):
     numbers = "".join(f"{i * i % 7 / 4 + 5 * (i > 20)}\n" for i in range(40))
     data = fasta(a=two_halves(1, 100)) if model == "context-tree" else numbers
     job = ["fit", "--model", model, "--iterations", 200]
-    cold = environment(NUMBA_DISABLE_JIT=1, BCTSEG_CACHE=tmp_path)
-    assert run(*job, input=data, env=cold).stdout == run(*job, input=data).stdout
+    # Compiling is slow and goes one way for all, so only one model starts with an empty store.
+    store = {"BCTSEG_CACHE": tmp_path} if model == "gaussian" else {}
+    disabled = environment(NUMBA_DISABLE_JIT=1, **store)
+    assert run(*job, input=data, env=disabled).stdout == run(*job, input=data).stdout
 
 
 @kernel
