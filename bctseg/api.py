@@ -67,7 +67,8 @@ class _Fit(_Exact, total=False):
 def read(source: Any, *, model: str = "context-tree", **options: Unpack[_Reading]) -> list[Record]:
     """The records of a file ("-" is standard input), or of anything that `fit` accepts.
 
-    A numeric `model` reads numbers instead of symbols.
+    A file is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a table or plain text,
+    compressed or not. A numeric `model` reads numbers instead of symbols.
     """
     _refuse_others("read", options, _Reading)
     if isinstance(source, str) and _names_a_file(source):
@@ -79,7 +80,7 @@ def fit(data: Any, **options: Unpack[_Fit]) -> Result:
     """Sample the posterior of the number and places of changes.
 
     `data` is a string of symbols, a list, an array, a data frame, a Biopython record, a
-    `pathlib.Path`, or what `read` returns.
+    `pathlib.Path` or an open file in any format that `read` takes, or what `read` returns.
     """
     _refuse_others("fit", options, _Fit)
     return _segment("fit", data, options)

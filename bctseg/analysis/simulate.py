@@ -16,7 +16,8 @@ from bctseg.models.context_tree.chain import Chain, named_chain
 from bctseg.models.context_tree.draw import draw_chain, draw_symbols
 from bctseg.models.context_tree.prior import tree_prior
 from bctseg.records import Record
-from bctseg.results.types import RecordResult
+from bctseg.results.contexts import leaf_paths
+from bctseg.results.types import Leaf, RecordResult
 from bctseg.settings import MAX_ALPHABET, Settings
 
 MAX_LENGTH = 2**31 - 1
@@ -114,8 +115,7 @@ def model_from_result(record: RecordResult) -> PiecewiseChain:
         if not trees:
             raise DataError(f"{record.id} has no trees: give it to map-trees --result first")
         if id(trees) not in made:
-            leaves = {leaf.context: leaf.probabilities for leaf in trees[0].contexts}
-            made[id(trees)] = _checked_chain(leaves, alphabet, record.id)
+            made[id(trees)] = _saved_chain(trees[0].contexts, alphabet, record.id)
         chains.append(made[id(trees)])
     lengths = [segment.length for segment in record.segments]
     return _checked_model(PiecewiseChain(alphabet, chains, lengths, record.id))
@@ -154,14 +154,28 @@ def _checked_chain(leaves: Any, alphabet: Sequence[str], where: str) -> Chain:
     if not isinstance(leaves, dict):
         raise DataError(f'{where}: contexts must be a table, as in {{"" = [0.5, 0.5]}}')
     for name, row in leaves.items():
-        if not _is_list(row, int | float) or len(row) != len(alphabet):
-            raise DataError(f"{where}: context {name!r} needs {len(alphabet)} probabilities")
-        if not (all(0 <= value <= 1 for value in row) and abs(sum(row) - 1) <= _ROUNDING):
-            raise DataError(f"{where}: the probabilities of {name!r} must be 0 to 1 and sum to 1")
+        _check_row(name, row, alphabet, where)
     try:
         return named_chain(leaves, alphabet)
     except DataError as error:
         raise DataError(f"{where}: {error}") from None
+
+
+def _saved_chain(leaves: list[Leaf], alphabet: Sequence[str], where: str) -> Chain:
+    paths = leaf_paths(leaves, alphabet)
+    if paths is None:
+        raise DataError(f"{where}: the contexts do not make a full tree, listed depth first")
+    for leaf in leaves:
+        _check_row(leaf.context, leaf.probabilities, alphabet, where)
+    rows = np.array([leaf.probabilities for leaf in leaves], dtype=float)
+    return Chain(paths, rows / rows.sum(axis=1, keepdims=True))
+
+
+def _check_row(name: str, row: Any, alphabet: Sequence[str], where: str) -> None:
+    if not _is_list(row, int | float) or len(row) != len(alphabet):
+        raise DataError(f"{where}: context {name!r} needs {len(alphabet)} probabilities")
+    if not (all(0 <= value <= 1 for value in row) and abs(sum(row) - 1) <= _ROUNDING):
+        raise DataError(f"{where}: the probabilities of {name!r} must be 0 to 1 and sum to 1")
 
 
 def _check_keys(table: dict[str, Any], keys: tuple[str, ...], where: str) -> None:

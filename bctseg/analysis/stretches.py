@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -67,37 +68,42 @@ def cut_at(record: Record, changes: Sequence[int], settings: Settings) -> CutRec
 def cut_as_saved(
     records: Iterable[Record], result: Result, settings: Settings, regions: bool
 ) -> Iterator[CutRecord]:
-    """The stretches that `result` covers. With `regions`, the records need not hold them all."""
-    saved_by_id: dict[str, list[RecordResult]] = defaultdict(list)
+    """The stretches that `result` covers. With `regions`, the records need not hold them all.
+
+    Sub-ranges of one genome share an id, so a stretch goes with the first record that contains it.
+    """
+    waiting: dict[str, list[RecordResult]] = defaultdict(list)
     for saved in result.records:
-        saved_by_id[saved.id].append(saved)
-    found: set[str] = set()
+        waiting[saved.id].append(saved)
+    spans: dict[str, str] = {}
+    found = False
     for record in records:
         name = record.id
-        if len(saved_by_id) == 1 and not found and _NAMELESS in (name, *saved_by_id):
-            (name,) = saved_by_id  # A pipe has no file name to lend its record.
-        for saved in saved_by_id.get(name, []):
-            last = saved.start + saved.length - 1
-            if not regions or (saved.start <= record.end and record.start <= last):
-                found.add(name)
-                yield _cut_as(record, saved, result, settings, regions)
-    if absent := [name for name in saved_by_id if name not in found]:
-        if not regions:
-            raise DataError(f"the result has a record {absent[0]!r} that the input lacks")
-        if not found:
-            raise DataError("the result covers no part of --region")
+        if len(waiting) == 1 and not found and _NAMELESS in (name, *waiting):
+            (name,) = waiting  # A pipe has no file name to lend its record.
+        spans[name] = f"{record.id} starts at {record.start:,} and ends at {record.end:,}"
+        for saved in list(waiting.get(name, ())):
+            first, last = saved.start, saved.start + saved.length - 1
+            if regions and first <= record.end and record.start <= last:
+                found = True
+                yield _cut_as(record, saved, result, settings)
+            elif not regions and record.start <= first and last <= record.end:
+                found = True
+                waiting[name].remove(saved)
+                yield _cut_as(record, saved, result, settings)
+    if regions and waiting and not found:
+        raise DataError("the result covers no part of --region")
+    for saved in () if regions else chain.from_iterable(waiting.values()):
+        if saved.id not in spans:
+            raise DataError(f"the result has a record {saved.id!r} that the input lacks")
+        span = f"{saved.start:,} to {saved.start + saved.length - 1:,}"
+        raise DataError(f"{spans[saved.id]}, and in the result runs from {span}; {_REMEDY}")
 
 
-def _cut_as(
-    record: Record, saved: RecordResult, result: Result, settings: Settings, regions: bool
-) -> CutRecord:
+def _cut_as(record: Record, saved: RecordResult, result: Result, settings: Settings) -> CutRecord:
     saved_end = saved.start + saved.length - 1
     first, last = max(record.start, saved.start), min(record.end, saved_end)
     whole = (first, last) == (saved.start, saved_end)
-    if not whole and not regions:
-        raise DataError(
-            f"{record.id} ends at {record.end:,}, and in the result at {saved_end:,}; {_REMEDY}"
-        )
     part = record.values[first - record.start : last - record.start + 1]
     segments = [
         Segment(max(each.start, first), min(each.end, last), each.description)

@@ -34,7 +34,8 @@ bctseg fit coverage.tsv --column depth --model gaussian -o coverage.json
 def command(**values: Any) -> None:
     """Find the number and places of changes, by MCMC.
 
-    INPUT is FASTA, GenBank, EMBL, a table or plain text, compressed or not. With - or no INPUT,
-    standard input is read. Chains run until they have converged, or a warning says otherwise.
+    INPUT is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a table or plain text,
+    compressed or not. With - or no INPUT, standard input is read. Chains run until they have
+    converged, or a warning says otherwise.
     """
     segmenting.run("fit", values)

@@ -1,7 +1,6 @@
 """The trees of a result, rebuilt from their leaves and folded to fit a page."""
 
 import heapq
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,6 +11,7 @@ from bctseg.arrays import Floats
 from bctseg.errors import DataError
 from bctseg.plots.view import View, full_length, longest
 from bctseg.plots.wording import name_of
+from bctseg.results.contexts import leaf_paths
 from bctseg.results.types import Leaf, Tree
 
 MOST_TREES = 24
@@ -82,7 +82,9 @@ def _trees_of(view: View, named: bool) -> Iterator[Owned]:
 
 def unfold(owned: Owned, most_tips: int) -> Branch:
     """The tree, opened at its most visited contexts first for as long as its tips fit."""
-    paths = _paths(owned.tree.contexts, owned.alphabet)
+    paths = leaf_paths(owned.tree.contexts, owned.alphabet)
+    if paths is None:
+        raise DataError("the result is damaged: a tree's contexts do not make a full tree")
     root = Branch((), list(zip(paths, owned.tree.contexts, strict=True)))
     waiting, tips = [(0, root.path, root)], 1
     while waiting:
@@ -97,16 +99,3 @@ def unfold(owned: Owned, most_tips: int) -> Branch:
             for child in branch.children:
                 heapq.heappush(waiting, (-child.count, child.path, child))
     return root
-
-
-def _paths(leaves: list[Leaf], alphabet: list[str]) -> list[tuple[int, ...]]:
-    """Contexts as codes. Characters stand side by side, and words have a mark between them."""
-    codes = {symbol: code for code, symbol in enumerate(alphabet)}
-    words = "|".join(map(re.escape, sorted(filter(None, alphabet), key=len, reverse=True)))
-    end = "" if all(len(symbol) == 1 for symbol in alphabet) else r"(?:[, ]|\Z)"
-    symbol = re.compile(f"({words}){end}")
-    if not words or any(
-        symbol.sub("", leaf.context) or len(leaf.context) > 10**4 for leaf in leaves
-    ):
-        raise DataError("the result is damaged: a context is not made of the record's symbols")
-    return [tuple(codes[word] for word in symbol.findall(leaf.context))[:200] for leaf in leaves]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from bctseg.results.types import Leaf
+from bctseg.settings import MAX_DEPTH
 
 
 def separator_of(alphabet: Sequence[str]) -> str:
@@ -22,7 +23,7 @@ def leaf_paths(leaves: Sequence[Leaf], alphabet: Sequence[str]) -> list[tuple[in
     for leaf in leaves:
         while stack and len(stack[-1][1]) < len(leaf.context):
             path, name = stack.pop()
-            if not leaf.context.startswith(name):
+            if len(path) == MAX_DEPTH or not leaf.context.startswith(name):
                 return None
             stem = name + separator if path else ""
             stack += [((*path, code), stem + word) for code, word in enumerate(alphabet)][::-1]

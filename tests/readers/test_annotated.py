@@ -6,6 +6,7 @@ import pytest
 from Bio import SeqIO
 
 import bctseg
+from tests.process import run
 from tests.readers.reading import Listener, letters, read, refusal
 
 BASES = "AACCGGTTAC"
@@ -64,6 +65,23 @@ def test_sub_ranges_share_an_id_unless_they_repeat():
     assert [record.start for record in bctseg.read(read(TWO))] == [101, 201]
     for repeated in (TWO + TWO, TWO + genbank(), genbank() + TWO):
         assert "repeated" in refusal(repeated)
+
+
+@pytest.mark.parametrize("order", [(101, 201), (201, 101)])
+def test_a_saved_sub_range_goes_with_the_record_that_holds_it(order):
+    content = "".join(genbank(f"X1 REGION: {at}..{at + 9}") for at in order)
+    result = bctseg.exact(io.StringIO(TWO), depth=1)
+    trees = bctseg.map_trees(io.StringIO(content), result=result)
+    assert tuple(record.start for record in trees.records) == order
+    with pytest.raises(bctseg.BctsegError, match="in the result runs from 201 to 210"):
+        bctseg.map_trees(io.StringIO(genbank("X1 REGION: 101..110")), result=result)
+
+
+@pytest.mark.parametrize("early", [1, 101])
+def test_sub_ranges_in_any_order_give_sorted_bed(early):
+    content = genbank("X1 REGION: 201..210") + genbank(f"X1 REGION: {early}..{early + 9}")
+    bed = run("exact", "-D", 1, "-k", 0, "--format", "bed", input=content).stdout
+    assert [int(line.split()[1]) for line in bed.splitlines()] == [early - 1, 200]
 
 
 def test_regions_of_sub_ranges():
