@@ -17,7 +17,7 @@ def test_no_package_imports_one_above_it():
     upward = [
         f"{path.relative_to(PACKAGE)} imports {imported}"
         for path in PACKAGE.rglob("*.py")
-        if (own := path.relative_to(PACKAGE).parts[0].removesuffix(".py"))[0] != "_"
+        if (own := path.relative_to(PACKAGE).parts[0].removesuffix(".py"))[:2] != "__"
         for imported in re.findall(r"^\s*(?:from|import) bctseg\.(\w+)", path.read_text(), re.M)
         if rank(imported) < rank(own)
     ]

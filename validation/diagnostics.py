@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bctseg.inference.diagnostics import effective_size, r_hat
+from bctseg.inference.mcmc.diagnostics import effective_size, r_hat
 from validation.check import Check
 
 ENGINE = "the diagnostics of every sampler, against ArviZ"

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bctseg.inference.numeric.chen import ChenChain
+from bctseg.inference.mcmc.chen import ChenChain
 from bctseg.inference.prior import Prior
-from bctseg.models.numeric.gaussian import GaussianModel
+from bctseg.models.gaussian.model import GaussianModel
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.settings import Settings
 from validation.check import Check

@@ -23,8 +23,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
-from bctseg.cache_folders import readable_folders, writable_folder
-from bctseg.compile_notice import announce
+from bctseg._numba.cache_folders import readable_folders, writable_folder
+from bctseg._numba.compile_notice import announce
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,15 +38,10 @@ def kernel(function: Function) -> Function:
     return _compiled(function, {"contract"})
 
 
-def summing_kernel(function: Function) -> Function:
-    """A `kernel` whose sums may be reordered, so that they vectorise."""
-    return _compiled(function, {"contract", "reassoc", "nsz"})
-
-
 def lean_kernel(function: Function) -> Function:
-    """A `summing_kernel` that never meets NaN and allocates nothing.
+    """A `kernel` that never meets NaN and allocates nothing, and whose sums may be reordered.
 
-    Its maxima vectorise too, and its slices cost no reference counting.
+    Its sums and maxima vectorise, and its slices cost no reference counting.
     """
     return _compiled(function, {"contract", "reassoc", "nsz", "nnan"}, _nrt=False)
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.vector_math import exp
 from bctseg.arrays import Floats
-from bctseg.jit import inlined, kernel
-from bctseg.vector_math import exp
 
 
 @kernel

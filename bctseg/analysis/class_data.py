@@ -12,14 +12,14 @@ from bctseg.analysis.symbols import unscored_warnings, why_unscored
 from bctseg.arrays import Floats, Ints
 from bctseg.errors import DataError
 from bctseg.inference.classes.paths import Path
-from bctseg.inference.numeric.levels import Track
+from bctseg.inference.levels import Track
 from bctseg.models.context_tree.describe import tree_depth
 from bctseg.models.context_tree.index import scored_offsets
+from bctseg.models.context_tree.pooled import PooledTrees
 from bctseg.models.context_tree.prior import JEFFREYS, tree_prior
+from bctseg.models.gaussian.pooled import PooledGaussian
 from bctseg.models.numeric.scale import NormalPrior, Scale
-from bctseg.models.pooled.base import PooledModel
-from bctseg.models.pooled.context_tree import PooledTrees
-from bctseg.models.pooled.gaussian import PooledGaussian
+from bctseg.models.pooled import PooledModel
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
 from bctseg.settings import Settings
@@ -31,7 +31,7 @@ _DNA_RELUCTANCE = 300.0
 _DNA_PSEUDOCOUNT = 8.0
 """Real DNA is near uniform in most contexts. A prior that knows it makes a small class cheaper."""
 _LONG_DNA = 50_000
-"""Chains can converge on shorter DNA, but seldom among the near ties that a firm prior makes."""
+"""On shorter DNA, chains seldom converge among the near ties that a concentrated prior makes."""
 _CLEAR_GAIN = 10.0
 """In nats."""
 
@@ -119,9 +119,9 @@ class _Symbols(ClassData):
         usual = PooledTrees(values, offsets, trees, float(given or JEFFREYS))
         if given or not self._is_dna or usual.size < _LONG_DNA:
             return usual
-        firm = usual.with_pseudocount(_DNA_PSEUDOCOUNT)
-        gain = firm.log_evidence_whole() - usual.log_evidence_whole()
-        return firm if gain > _CLEAR_GAIN else usual
+        concentrated = usual.with_pseudocount(_DNA_PSEUDOCOUNT)
+        gain = concentrated.log_evidence_whole() - usual.log_evidence_whole()
+        return concentrated if gain > _CLEAR_GAIN else usual
 
     @property
     def parameters(self) -> dict[str, float]:

@@ -8,11 +8,11 @@ import numpy as np
 from bctseg.analysis.assemble import assemble
 from bctseg.analysis.class_data import ClassData, class_data
 from bctseg.analysis.posterior import without_change
-from bctseg.inference.chains import Schedule
 from bctseg.inference.classes.consensus import Consensus
 from bctseg.inference.classes.fit import ClassPosterior, class_posterior
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
+from bctseg.inference.mcmc.chains import Schedule
 from bctseg.records import Record
 from bctseg.results.types import RecordResult, SegmentClass
 from bctseg.runtime import Runtime

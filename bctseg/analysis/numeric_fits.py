@@ -11,21 +11,21 @@ import numpy as np
 from bctseg.analysis.posterior import infer, prior_from, without_change
 from bctseg.analysis.series import Observed
 from bctseg.errors import DataError
-from bctseg.inference.chains import Schedule
+from bctseg.inference.levels import Track, independent_track, thinned
+from bctseg.inference.mcmc.chains import Schedule
+from bctseg.inference.mcmc.summaries import best_draw, summarise
 from bctseg.inference.number import cap_warnings, padded
-from bctseg.inference.numeric.levels import Track, independent_track, thinned
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.summaries import best_draw, summarise
-from bctseg.models.numeric.base import LevelModel
-from bctseg.models.numeric.gaussian import GaussianModel
-from bctseg.models.numeric.moving_sum import MovingSumModel
-from bctseg.models.numeric.orders import (
+from bctseg.models.gaussian.model import GaussianModel
+from bctseg.models.moving_sum.normal import MovingSumModel
+from bctseg.models.moving_sum.orders import (
     DEFAULT_MAX_ORDER,
     DEFAULT_ORDER_DECAY,
     Orders,
     log_order_prior,
 )
+from bctseg.models.numeric.base import LevelModel
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.runtime import Runtime
 from bctseg.settings import Settings
@@ -107,7 +107,7 @@ def _gaussian(job: Job) -> Fitted:
     model = GaussianModel(values, scale, NormalPrior.of(scale, settings))
     prior, chosen = _change_prior(job)
     if settings.sampler != "informed" and prior.known and prior.known <= prior.room:
-        from bctseg.inference.numeric.chen import chen_posterior
+        from bctseg.inference.mcmc.chen import chen_posterior
 
         posterior = chen_posterior(model, prior, Schedule.of(settings), job.runtime)
     else:
@@ -117,7 +117,7 @@ def _gaussian(job: Job) -> Fitted:
 
 
 def _barry_hartigan(job: Job) -> Fitted:
-    from bctseg.models.numeric.barry_hartigan import DEFAULT_P0, DEFAULT_W0, BarryHartigan
+    from bctseg.models.barry_hartigan.model import DEFAULT_P0, DEFAULT_W0, BarryHartigan
 
     values, settings = job.seen.values, job.settings
     scale = Scale.of(values)
@@ -126,11 +126,11 @@ def _barry_hartigan(job: Job) -> Fitted:
     if model.most_blocks == 1:
         return unchanging(job, f"too short to hold a change ({model.size} values; it takes 6)")
     if job.command == "exact":
-        from bctseg.inference.numeric.partition_exact import exact_partitions
+        from bctseg.inference.partitions.exact import exact_partitions
 
         posterior, track = exact_partitions(model, job.runtime)
     else:
-        from bctseg.inference.numeric.partition_chain import sample_partitions
+        from bctseg.inference.partitions.chain import sample_partitions
 
         posterior, track = sample_partitions(model, Schedule.of(settings), job.runtime)
     unchanged = model.log_joint_of(np.empty(0, np.int64))
@@ -162,9 +162,9 @@ def _normal_sums(job: Job) -> Fitted:
 
 
 def _latent_sums(job: Job) -> Fitted:
-    from bctseg.inference.numeric.jump_chain import sample_jumps
-    from bctseg.models.numeric.latent_sum import LatentSums, order_evidence
-    from bctseg.models.numeric.non_negative import LARGEST_TOTAL, IndependentModel
+    from bctseg.inference.mcmc.jump_chain import sample_jumps
+    from bctseg.models.moving_sum.latent_sum import LatentSums, order_evidence
+    from bctseg.models.moving_sum.non_negative import LARGEST_TOTAL, IndependentModel
 
     if job.settings.family != "gamma" and (job.seen.values / LARGEST_TOTAL).sum() > 1:
         raise DataError(f"the counts add up to over {LARGEST_TOTAL:g}; use --family gamma")

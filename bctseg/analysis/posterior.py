@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bctseg.inference.chains import Schedule
+from bctseg.inference.mcmc.chains import Schedule
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
 from bctseg.models.base import SegmentModel
@@ -61,7 +61,7 @@ def infer(
     if prior.circular and prior.most < 2:
         prior = replace(prior, circular=False, known=0, cap=None)
     if command == "exact":
-        from bctseg.inference.exact import exact_posterior
+        from bctseg.inference.recursion.exact import exact_posterior
 
         posterior = exact_posterior(model, prior, runtime, draws)
     else:

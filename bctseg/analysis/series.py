@@ -6,7 +6,7 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.errors import DataError
-from bctseg.inference.numeric.levels import Track
+from bctseg.inference.levels import Track
 from bctseg.models.numeric.scale import Scale
 from bctseg.records import Record
 from bctseg.results.types import Series

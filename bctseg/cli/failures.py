@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from bctseg.cli.terminal import terminal
+from bctseg.cli.display.terminal import terminal
 from bctseg.errors import BctsegError, UsageError
 
 DATA_ERROR, USAGE_ERROR, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141

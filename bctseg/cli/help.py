@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from bctseg.cli.terminal import terminal
+from bctseg.cli.display.terminal import terminal
 
 CONTEXT_SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from typing import Any
 
+from bctseg.cli.display.terminal import terminal, write_all
 from bctseg.cli.extensions import COMPRESSED
 from bctseg.cli.failures import describe, noticing_a_closed_pipe
 from bctseg.cli.process import on_abort, uninterrupted
-from bctseg.cli.terminal import terminal, write_all
 from bctseg.errors import DataError, UsageError
 
 _BUFFER = 1 << 16

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from bctseg.cli.display.reporting import Silent, reporting
 from bctseg.cli.inputs import can_be_read_twice, checked_sources
 from bctseg.cli.options import read_options_from, settings_from
 from bctseg.cli.output import open_output
-from bctseg.cli.reporting import Silent, reporting
 from bctseg.cli.writing import layout_from, write_result
 from bctseg.runtime import Runtime
 from bctseg.settings import saved_parameters
@@ -30,7 +30,7 @@ def run(command: str, values: dict[str, Any]) -> None:
             reporter.progress.lengths = map(len, read_all(sources, reading, Silent()))
 
         from bctseg.analysis.segmentation import segment_records
-        from bctseg.cli.summary import Summary
+        from bctseg.cli.display.summary import Summary
 
         summary = Summary(command, parameters, reporter.progress)
         results = segment_records(records, settings, command, Runtime(values["threads"], reporter))

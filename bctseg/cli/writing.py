@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from bctseg.cli.display.terminal import terminal
 from bctseg.cli.extensions import BEDGRAPH, FIGURES, extension, refuse_other_formats
 from bctseg.cli.output import Output
-from bctseg.cli.terminal import terminal
 from bctseg.errors import UsageError
 from bctseg.results.choices import Layout
 

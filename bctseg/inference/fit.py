@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from bctseg.inference.chains import Schedule
-from bctseg.inference.convergence import judge
-from bctseg.inference.forward import Solved, solve
+from bctseg.inference.mcmc.chains import Schedule
+from bctseg.inference.mcmc.convergence import diagnose
+from bctseg.inference.mcmc.summaries import summarise
 from bctseg.inference.number import FIRST_CAP, cap_warnings, padded
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.recursion import pass_cost
-from bctseg.inference.summaries import summarise
+from bctseg.inference.recursion.forward import ForwardBackward, solve
+from bctseg.inference.recursion.tables import pass_cost
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
@@ -33,7 +33,7 @@ def sample_posterior(
 
 def _sampled(model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime) -> Posterior:
     if schedule.sampler == "metropolis" and prior.most:
-        from bctseg.inference.metropolis import metropolis_posterior
+        from bctseg.inference.mcmc.metropolis import metropolis_posterior
 
         return metropolis_posterior(model, prior, schedule, runtime)
 
@@ -49,11 +49,11 @@ def _sampled(model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Run
     return windowed_posterior(model, prior, schedule, runtime)
 
 
-def _independent(solved: Solved, schedule: Schedule) -> Posterior:
+def _independent(solved: ForwardBackward, schedule: Schedule) -> Posterior:
     """Each iteration forgets the last, so nothing needs burning off. The number is exact."""
     length = schedule.iterations or -(-_INDEPENDENT_DRAWS // schedule.chains)
     draws = solved.draws(length * schedule.chains, np.random.default_rng(schedule.seed))
     runs = [draws.selected(slice(at, at + length)) for at in range(0, len(draws), length)]
-    sample = judge(runs, schedule.sampler, 0, independent=True)
+    sample = diagnose(runs, schedule.sampler, 0, independent=True)
     posterior = summarise(sample, solved.prior.size, *solved.estimate())
     return replace(posterior, number=solved.number)

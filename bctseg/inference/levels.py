@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
-from bctseg.jit import kernel
 
 _AFFORDABLE = 1e9
 """Rough nanoseconds to spend. Only the draws of long records are thinned to fit."""

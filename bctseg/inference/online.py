@@ -16,8 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.vector_math import exp, log, log_add
 from bctseg.arrays import Codes, Floats, Ints
-from bctseg.jit import inlined, kernel
 from bctseg.models.context_tree.live import (
     HISTORY,
     LiveTrees,
@@ -28,7 +29,6 @@ from bctseg.models.context_tree.live import (
 from bctseg.models.context_tree.prior import TreePrior
 from bctseg.records import MISSING
 from bctseg.settings import WatchOptions
-from bctseg.vector_math import exp, log, log_add
 
 _STEP = 2048
 _READ, _KNOWN, _SCORED, _REPORTED, _REPEATS, _AT_HOME, _AWAY = range(7)
@@ -80,7 +80,7 @@ class Detector:
             order=np.arange(starts),
             edge=np.zeros(starts + 1),
         )
-        self._tally = np.zeros(7, np.int64)
+        self._counters = np.zeros(7, np.int64)
         self.probability = 0.0
         """The probability of a change since the last alarm."""
         self.departures = 0
@@ -91,12 +91,12 @@ class Detector:
     @property
     def read(self) -> int:
         """How many symbols have come, missing ones included."""
-        return int(self._tally[_READ])
+        return int(self._counters[_READ])
 
     @property
     def scored(self) -> int:
         """How many of them were known, with a whole context."""
-        return int(self._tally[_SCORED])
+        return int(self._counters[_SCORED])
 
     def feed(self, values: Codes) -> Iterator[Alarm]:
         """Take in more symbols, yielding each alarm as it is raised."""
@@ -106,44 +106,48 @@ class Detector:
                 forget_rare_contexts(self._trees, self.read - self.forgot_at)
                 self.forgot_at = self.read
             piece = values[done : done + _STEP]
-            self.probability = _advance(self._trees, self._starts, self._tally, piece, self._rules)
+            self.probability = _advance(
+                self._trees, self._starts, self._counters, piece, self._rules
+            )
             if self.probability >= self._rules.threshold:
                 yield self._raise_alarm()
 
     def _raise_alarm(self) -> Alarm:
         """From now on the change is taken as fact, so that a return to the old ways is one too."""
         starts = self._starts
-        starts.log_weight[starts.offset <= self._tally[_REPORTED]] = -np.inf
+        starts.log_weight[starts.offset <= self._counters[_REPORTED]] = -np.inf
         starts.log_weight[:] -= np.logaddexp.reduce(starts.log_weight)
         middle = np.exp(starts.log_weight[starts.order]).cumsum().searchsorted(0.5)
-        self.departures += int(self._tally[_AWAY] >= self._rules.patience)
-        self._tally[_REPORTED] = self.read - 1
-        self._tally[_REPEATS] = self._tally[_AWAY] = 0
+        self.departures += int(self._counters[_AWAY] >= self._rules.patience)
+        self._counters[_REPORTED] = self.read - 1
+        self._counters[_REPEATS] = self._counters[_AWAY] = 0
         position = int(starts.offset[starts.order[middle]]) + 1
         return Alarm(position, self.read, min(self.probability, 1.0))
 
 
 @kernel
-def _advance(trees: LiveTrees, starts: _Starts, tally: Ints, values: Codes, rules: _Rules) -> float:
+def _advance(
+    trees: LiveTrees, starts: _Starts, counters: Ints, values: Codes, rules: _Rules
+) -> float:
     """Read until an alarm is due or the trees are full; give the probability of a new change.
 
     At each scored symbol the old starts keep 1 − rate of their weight and a new one gets the
     rest. Each is multiplied by its tree's prediction, and the weights again sum to one.
     """
     log_odds = math.log(rules.rate / (1.0 - rules.rate))
-    weights, probability = starts.log_weight, _since_alarm(starts, tally[_REPORTED])
+    weights, probability = starts.log_weight, _since_alarm(starts, counters[_REPORTED])
     for value in values:
-        offset = tally[_READ]
+        offset = counters[_READ]
         trees.history[offset % HISTORY] = value
-        tally[_READ] += 1
-        tally[_KNOWN] = 0 if value == MISSING else tally[_KNOWN] + 1
-        if tally[_KNOWN] <= trees.prior.depth:
+        counters[_READ] += 1
+        counters[_KNOWN] = 0 if value == MISSING else counters[_KNOWN] + 1
+        if counters[_KNOWN] <= trees.prior.depth:
             continue
-        if tally[_SCORED] == 0:
-            tally[_REPORTED] = offset
-        column = _free_column(starts, tally[_SCORED], tally[_REPORTED])
+        if counters[_SCORED] == 0:
+            counters[_REPORTED] = offset
+        column = _free_column(starts, counters[_SCORED], counters[_REPORTED])
         starts.offset[column], weights[column] = offset, log_odds
-        tally[_SCORED] += 1
+        counters[_SCORED] += 1
 
         previous = learn(trees, offset, starts.offset, starts.predicted)
         for column in range(len(weights)):
@@ -154,8 +158,8 @@ def _advance(trees: LiveTrees, starts: _Starts, tally: Ints, values: Codes, rule
         log_total = math.log(total)
         for column in range(len(weights)):
             weights[column] -= log_total
-        probability = _since_alarm(starts, tally[_REPORTED])
-        if _repeats_away(tally, offset, previous) >= rules.patience:
+        probability = _since_alarm(starts, counters[_REPORTED])
+        if _repeats_away(counters, offset, previous) >= rules.patience:
             probability = 1.0
         if probability >= rules.threshold or trees.spare[0] < trees.prior.depth:
             break
@@ -163,18 +167,18 @@ def _advance(trees: LiveTrees, starts: _Starts, tally: Ints, values: Codes, rule
 
 
 @inlined
-def _repeats_away(tally: Ints, offset: int, previous: int) -> int:
+def _repeats_away(counters: Ints, offset: int, previous: int) -> int:
     """How often a context has been seen again since the stream was last at home.
 
     Home is all the contexts that the segment had seen by its first `_SETTLED` repeats, or by its
     latest return to one of them.
     """
-    repeat = previous > tally[_REPORTED]
-    tally[_REPEATS] += repeat
-    tally[_AWAY] += repeat
-    if tally[_REPEATS] <= _SETTLED or (repeat and previous <= tally[_AT_HOME]):
-        tally[_AT_HOME], tally[_AWAY] = offset, 0
-    return tally[_AWAY]
+    repeat = previous > counters[_REPORTED]
+    counters[_REPEATS] += repeat
+    counters[_AWAY] += repeat
+    if counters[_REPEATS] <= _SETTLED or (repeat and previous <= counters[_AT_HOME]):
+        counters[_AT_HOME], counters[_AWAY] = offset, 0
+    return counters[_AWAY]
 
 
 @inlined

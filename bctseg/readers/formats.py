@@ -5,14 +5,14 @@ import unicodedata
 from collections.abc import Iterator
 
 from bctseg.readers.blocks import peek, peek_for
-from bctseg.readers.fasta import fasta_entries
-from bctseg.readers.flatfiles import flat_entries
-from bctseg.readers.gff import GFF_START, gff_sequences
 from bctseg.readers.origin import Entry, Origin
+from bctseg.readers.sequences.fasta import fasta_entries
+from bctseg.readers.sequences.flatfiles import flat_entries
+from bctseg.readers.sequences.gff import GFF_START, gff_sequences
+from bctseg.readers.sequences.twobit import SIGNATURES, twobit_entries
 from bctseg.readers.streams import Source, as_text, byte_blocks, decode, gathered
-from bctseg.readers.tables import table_record
+from bctseg.readers.tables.table import table_record
 from bctseg.readers.text import text_record
-from bctseg.readers.twobit import SIGNATURES, twobit_entries
 
 MAX_LINES = 50_000_000
 _HEAD = 1 << 16

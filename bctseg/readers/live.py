@@ -8,9 +8,9 @@ import numpy as np
 
 from bctseg.arrays import Codes
 from bctseg.readers.alphabets import Alphabet
-from bctseg.readers.numbers import NO_VALUE
 from bctseg.readers.origin import quoted
 from bctseg.readers.streams import Source, source_name, text_blocks
+from bctseg.readers.tables.numbers import NO_VALUE
 from bctseg.readers.values import plain_spelling
 from bctseg.records import MISSING
 from bctseg.runtime import Reporter

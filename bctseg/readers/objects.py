@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from bctseg.errors import DataError, UsageError
-from bctseg.readers.accessions import annotated_entry
 from bctseg.readers.formats import entries
-from bctseg.readers.frames import frame_columns, index_labels, is_frame
-from bctseg.readers.numbers import Column
 from bctseg.readers.origin import Entry, Origin, quoted
-from bctseg.readers.residues import sequence_record
+from bctseg.readers.sequences.accessions import annotated_entry
+from bctseg.readers.sequences.residues import sequence_record
 from bctseg.readers.sources import Input, file_input, make_origin, select
+from bctseg.readers.tables.frames import frame_columns, index_labels, is_frame
+from bctseg.readers.tables.numbers import Column
 from bctseg.readers.values import character_record, column_record, number_record
 from bctseg.records import MISSING, Record
 from bctseg.runtime import Reporter

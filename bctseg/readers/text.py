@@ -4,9 +4,9 @@ import re
 from collections import Counter
 
 from bctseg.readers.alphabets import DNA, PROTEIN, looks_like_dna
-from bctseg.readers.numbers import NO_VALUE, is_measure
 from bctseg.readers.origin import Origin, quoted
-from bctseg.readers.residues import sequence_record
+from bctseg.readers.sequences.residues import sequence_record
+from bctseg.readers.tables.numbers import NO_VALUE, is_measure
 from bctseg.readers.values import character_record
 from bctseg.records import Record
 

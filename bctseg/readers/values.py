@@ -11,14 +11,14 @@ import numpy as np
 from bctseg.arrays import Floats
 from bctseg.readers.alphabets import DNA, LARGE_ALPHABET, Alphabet, looks_like_dna
 from bctseg.readers.bins import bin_numbers
-from bctseg.readers.numbers import (
+from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.readers.tables.numbers import (
     NO_NUMBER,
     NO_VALUE,
     Column,
     is_number,
     parse_numbers,
 )
-from bctseg.readers.origin import Origin, listed, quoted
 from bctseg.records import MISSING, Record
 from bctseg.settings import MAX_ALPHABET
 

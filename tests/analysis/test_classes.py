@@ -12,8 +12,8 @@ from bctseg.results.consistency import faults
 from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 from tests import naive
-from tests.classes import enumeration
-from tests.classes.test_sampler import VALUES, normal, prior_of
+from tests.inference.classes import enumeration
+from tests.inference.classes.test_sampler import VALUES, normal, prior_of
 from tests.process import run
 
 DNA = tuple("ACGT")

@@ -20,8 +20,8 @@ from bctseg.results.types import Change, Leaf, RecordResult, Result, Segment, Se
 from bctseg.runtime import Reporter, Runtime
 from bctseg.settings import ReadOptions, Settings
 from tests import naive
+from tests.models.context_tree.samples import noisy_repeats, record_of, table
 from tests.process import ROOT, fasta, run, two_halves
-from tests.trees.samples import noisy_repeats, record_of, table
 
 DEPTH = 3
 

@@ -10,8 +10,8 @@ from bctseg.records import MISSING
 from bctseg.runtime import Reporter
 from bctseg.settings import Settings
 from tests import naive
+from tests.models.context_tree.samples import noisy_repeats, record_of, table
 from tests.process import run
-from tests.trees.samples import noisy_repeats, record_of, table
 
 
 def predict(values, depth, train=0, beta=None):

@@ -7,7 +7,7 @@ import pytest
 
 from bctseg.errors import DataError, UsageError
 from bctseg.settings import Settings
-from tests.numeric.helpers import chances, positions, segment
+from tests.models.helpers import chances, positions, segment
 from tests.process import run
 
 NORMAL = ["gaussian", "barry-hartigan", "moving-sum"]

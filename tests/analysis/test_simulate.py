@@ -11,7 +11,7 @@ from bctseg.errors import DataError, UsageError
 from bctseg.models.context_tree.draw import draw_chain
 from bctseg.models.context_tree.prior import tree_prior
 from bctseg.settings import Settings
-from tests.trees.enumeration import all_trees, log_prior, tree_joints
+from tests.models.context_tree.enumeration import all_trees, log_prior, tree_joints
 
 
 def assert_follows(draws, weights):

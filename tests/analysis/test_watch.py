@@ -10,8 +10,8 @@ from bctseg.models.context_tree import live
 from bctseg.models.context_tree.prior import tree_prior
 from bctseg.settings import WatchOptions
 from tests import naive
+from tests.models.context_tree.samples import noisy_repeats, table
 from tests.process import fasta, run, start, two_halves
-from tests.trees.samples import noisy_repeats, table
 
 
 def detector(symbols, depth, **options):

@@ -8,8 +8,8 @@ from bctseg.records import Record
 from bctseg.results.sequences import symbol_lines
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
+from tests.models.context_tree.samples import table
 from tests.process import ROOT, run
-from tests.trees.samples import table
 
 MODEL = ROOT / "data/model.toml"
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from bctseg.cli.progress import Progress
-from bctseg.cli.reporting import ShellReporter
-from bctseg.cli.summary import Summary
+from bctseg.cli.display.progress import Progress
+from bctseg.cli.display.reporting import ShellReporter
+from bctseg.cli.display.summary import Summary
 from bctseg.results.types import Change, Segment
 from tests.process import environment, fasta, start, two_halves
 from tests.results.examples import CIRCLE, CLASSES, EMPTY, NUMBERS, SYMBOLS

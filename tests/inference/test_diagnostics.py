@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bctseg.inference.convergence import judge
 from bctseg.inference.draws import Draws
+from bctseg.inference.mcmc.convergence import diagnose
 from validation import diagnostics
 
 
@@ -21,14 +21,14 @@ def chain_near(place, seed, length=500):
 
 
 def test_chains_in_one_mode_have_converged():
-    sample = judge([chain_near(5000, seed) for seed in range(4)], "informed", 0)
+    sample = diagnose([chain_near(5000, seed) for seed in range(4)], "informed", 0)
     assert sample.diagnostics.converged
     assert not sample.warnings
 
 
 def test_chains_in_two_modes_are_reported_though_number_and_log_joint_agree():
     runs = [chain_near(place, seed) for seed, place in enumerate([5000, 5000, 5000, 9000])]
-    sample = judge(runs, "informed", 0)
+    sample = diagnose(runs, "informed", 0)
     assert not sample.diagnostics.converged
     assert "disagree" in sample.warnings[0]
     assert sample.doubtful >= 5000

@@ -8,13 +8,13 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from bctseg.errors import DataError
-from bctseg.inference.exact import exact_posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.recursion import first_row, recurse
+from bctseg.inference.recursion.exact import exact_posterior
+from bctseg.inference.recursion.tables import first_row, recurse
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 from tests import naive
-from tests.engine.cases import dense, enumerated, model_of
+from tests.inference.cases import dense, enumerated, model_of
 
 
 @st.composite
@@ -89,7 +89,7 @@ def test_tiles_and_skipping_lose_nothing(min_length, wrap):
     for row in range(1, 5):
         sums, peaks = np.logaddexp.reduce(sums + scores, axis=1), (peaks + scores).max(axis=1)
         assert table.sums[row] == pytest.approx(sums, abs=1e-8)
-        assert table.peaks[row] == pytest.approx(peaks, abs=1e-8)
+        assert table.viterbi[row] == pytest.approx(peaks, abs=1e-8)
 
 
 def test_the_automatic_cap_rises_until_it_does_not_matter():

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from bctseg.inference import fit
-from bctseg.inference.chains import Schedule
-from bctseg.inference.exact import exact_posterior
-from bctseg.inference.forward import solve
+from bctseg.inference.mcmc.chains import Schedule
 from bctseg.inference.prior import Prior
+from bctseg.inference.recursion.exact import exact_posterior
+from bctseg.inference.recursion.forward import solve
 from bctseg.inference.windows import plan
 from bctseg.runtime import Runtime
 from tests import naive
-from tests.engine.cases import dense, enumerated, model_of
+from tests.inference.cases import dense, enumerated, model_of
 
 VALUES = [0, 0, 0, 0, 0, 1, 1, 2, 1, 1, naive.MISSING, 2, 2, 2, 2, 2, 0, 0]
 PRIORS = [{}, {"cap": 1}, {"cap": 2}, {"known": 2}, {"min_length": 3}]

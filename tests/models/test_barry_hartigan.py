@@ -8,10 +8,10 @@ import pytest
 from scipy import integrate, special, stats
 
 from bctseg.errors import DataError
-from bctseg.inference.numeric.partition_chain import _draw_rate
-from bctseg.models.numeric.barry_hartigan import BarryHartigan
+from bctseg.inference.partitions.chain import _draw_rate
+from bctseg.models.barry_hartigan.model import BarryHartigan
 from bctseg.models.numeric.scale import Scale
-from tests.numeric.helpers import CHEN, Enumerated, chances, positions, segment
+from tests.models.helpers import CHEN, Enumerated, chances, positions, segment
 
 MODEL = {"model": "barry-hartigan"}
 

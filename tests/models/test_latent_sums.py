@@ -9,14 +9,14 @@ import pytest
 from scipy import integrate, stats
 from scipy.special import betaln, gammaln, logsumexp
 
-from bctseg.models.numeric.latent_sum import LatentSums, order_evidence
-from bctseg.models.numeric.latents import Law, log_joint, log_weight_table, lower
-from bctseg.models.numeric.lift_draws import drawn_over_lifts
-from bctseg.models.numeric.lift_sums import summed_over_lifts
-from bctseg.models.numeric.non_negative import IndependentModel
-from bctseg.models.numeric.orders import log_order_prior
+from bctseg.models.moving_sum.latent_sum import LatentSums, order_evidence
+from bctseg.models.moving_sum.latents import LatentDistribution, log_joint, log_weight_table, lower
+from bctseg.models.moving_sum.non_negative import IndependentModel
+from bctseg.models.moving_sum.offset_draws import drawn_over_offsets
+from bctseg.models.moving_sum.offset_sums import summed_over_offsets
+from bctseg.models.moving_sum.orders import log_order_prior
 from bctseg.settings import Settings
-from tests.numeric.helpers import Enumerated, positions, segment
+from tests.models.helpers import Enumerated, positions, segment
 
 LAW = {"model": "moving-sum", "dispersion": 4.0, "prior_shape": 2.0, "prior_rate": 3.0}
 COUNTS, GAMMA = LAW | {"family": "negative-binomial"}, LAW | {"family": "gamma"}
@@ -89,14 +89,14 @@ def test_the_worked_example_of_counts():
 
 def test_the_worked_example_of_gamma_values():
     latents, slack = lowered([2.1, 2.6, 2.3, 2.4], 3)
-    lifts = np.array([0.7, 0.9]) - latents[:2]
-    law = Law(False, 4 / 3, 2.0, 1.5, 1e-14, np.empty(0))
-    found, _ = log_joint(law, latents, np.append(lifts, slack - lifts.sum()))
+    offsets = np.array([0.7, 0.9]) - latents[:2]
+    law = LatentDistribution(False, 4 / 3, 2.0, 1.5, 1e-14, np.empty(0))
+    found, _ = log_joint(law, latents, np.append(offsets, slack - offsets.sum()))
     assert found == pytest.approx(-4.290525, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_sums_over_lifts_agree_with_brute_force(seed):
+def test_sums_over_offsets_agree_with_brute_force(seed):
     values = simulated("counts", 4, [(1 + seed, seed % 4, 4)], seed)
     expected = [count_evidence([values], order) for order in range(4)]
     assert estimated(values, 3, COUNTS) == pytest.approx(expected)
@@ -112,23 +112,23 @@ def test_a_few_high_orders_stand_for_all_without_bias():
     values, expected = [3, 4, 2, 3], []
     for width in range(1, 21):
         latents, slack = lowered(values, width)
-        law = Law(True, 4 / width, 2.0, 3.0, 0.0, np.empty(0))
-        expected.append(summed_over_lifts(law, latents, width, int(slack), 0.5)[0])
+        law = LatentDistribution(True, 4 / width, 2.0, 3.0, 0.0, np.empty(0))
+        expected.append(summed_over_offsets(law, latents, width, int(slack), 0.5)[0])
     found = estimated(values, 19, COUNTS, repeats=3000)
     assert logsumexp(found[6:]) == pytest.approx(logsumexp(expected[6:]), abs=0.02)
 
 
 @pytest.mark.parametrize(("shape", "length", "order"), [(20, 5, 3), (20, 200, 7), (300, 900, 4)])
-def test_drawn_lifts_of_counts_are_unbiased(shape, length, order):
+def test_drawn_offsets_of_counts_are_unbiased(shape, length, order):
     latents, slack = lowered(simulated("counts", shape, [(length, order, 900)]), order + 1)
     shapes, random = np.array([shape / (order + 1)]), np.random.default_rng(0)
-    law = Law(True, shapes[0], 1.0, 1.0, 0.0, log_weight_table(shapes, 300)[0])
-    drawn = [drawn_over_lifts(law, latents, order + 1, slack, random)[0] for _ in range(2000)]
-    exact = summed_over_lifts(law, latents, order + 1, int(slack), 0.5)[0]
+    law = LatentDistribution(True, shapes[0], 1.0, 1.0, 0.0, log_weight_table(shapes, 300)[0])
+    drawn = [drawn_over_offsets(law, latents, order + 1, slack, random)[0] for _ in range(2000)]
+    exact = summed_over_offsets(law, latents, order + 1, int(slack), 0.5)[0]
     assert logsumexp(drawn) - math.log(2000) == pytest.approx(exact, abs=0.04)
 
 
-def test_drawn_lifts_of_gamma_values_are_unbiased():
+def test_drawn_offsets_of_gamma_values_are_unbiased():
     values = simulated("gamma", 4, [(25, 1, 7)])
     expected = [gamma_evidence(values, order) for order in range(2)]
     assert estimated(values, 1, GAMMA, repeats=2000) == pytest.approx(expected, abs=0.02)
@@ -138,10 +138,10 @@ def test_a_lone_gamma_value_has_one_density_at_every_order():
     random = np.random.default_rng(0)
     for width in (3, 8):
         law, (latents, slack) = (
-            Law(False, 4 / width, 2.0, 3.0, 1e-300, np.empty(0)),
+            LatentDistribution(False, 4 / width, 2.0, 3.0, 1e-300, np.empty(0)),
             lowered([2.5], width),
         )
-        drawn = [drawn_over_lifts(law, latents, width, slack, random)[0] for _ in range(3000)]
+        drawn = [drawn_over_offsets(law, latents, width, slack, random)[0] for _ in range(3000)]
         expected = stats.betaprime(4, 2, scale=3).logpdf(2.5)
         assert logsumexp(drawn) - math.log(3000) == pytest.approx(expected, abs=0.03)
 

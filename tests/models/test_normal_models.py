@@ -9,13 +9,13 @@ import pytest
 from scipy import linalg, stats
 from scipy.special import logsumexp
 
-from bctseg.models.numeric.gaussian import GaussianModel
-from bctseg.models.numeric.moving_sum import MovingSumModel
-from bctseg.models.numeric.orders import Orders, log_order_prior
+from bctseg.models.gaussian.model import GaussianModel
+from bctseg.models.moving_sum.normal import MovingSumModel
+from bctseg.models.moving_sum.orders import Orders, log_order_prior
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.models.numeric.sums import moments, prefix_sums
 from bctseg.settings import Settings
-from tests.numeric.helpers import CHEN, Enumerated, chances, positions, segment
+from tests.models.helpers import CHEN, Enumerated, chances, positions, segment
 
 PRIOR = {"prior_mean": 0.0, "prior_weight": 0.1, "prior_shape": 2.0, "prior_rate": 1.0}
 KNOWN = {"sigma": 1.0, "prior_mean": 1.0, "prior_sd": 1.0}

@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 
 import bctseg
-from bctseg.jit import kernel
+from bctseg._numba.jit import kernel
+from bctseg._numba.vector_math import exp, log
 from bctseg.settings import MODELS
-from bctseg.vector_math import exp, log
 from tests.process import environment, fasta, needs, run, two_halves
 
-CALLEE = "from bctseg.jit import inlined\n@inlined\ndef value():\n    return {}\n"
+CALLEE = "from bctseg._numba.jit import inlined\n@inlined\ndef value():\n    return {}\n"
 CALLER = (
-    "from bctseg.callee import value\nfrom bctseg.jit import kernel\n"
+    "from bctseg.callee import value\nfrom bctseg._numba.jit import kernel\n"
     "@kernel\ndef answer():\n    return value()\n"
 )
 SCRIPT = "from bctseg.caller import answer; print(answer(), sum(answer.stats.cache_hits.values()))"
@@ -43,7 +43,7 @@ def test_a_read_only_cache_serves_others_and_new_entries_go_elsewhere(tmp_path):
     # Root writes anywhere, unless it gives that right up.
     as_user = ["setpriv", "--bounding-set=-dac_override"] if os.getuid() == 0 else []
     (tmp_path / "twice.py").write_text(
-        "from bctseg.jit import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
+        "from bctseg._numba.jit import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
     )
 
     def hits(*values):

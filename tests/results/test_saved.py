@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from bctseg.cli.commands.plot import command as plot
 from bctseg.cli.inputs import load_result
-from bctseg.cli.plot import command as plot
 from bctseg.results.choices import BED_TABLES
 from bctseg.results.types import FORMAT_VERSION
 from tests.process import fasta, run

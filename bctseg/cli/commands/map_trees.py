@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bctseg.cli.display.reporting import reporting
 from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources, load_result
 from bctseg.cli.options import (
@@ -18,7 +19,6 @@ from bctseg.cli.options import (
 )
 from bctseg.cli.output import Output, open_output
 from bctseg.cli.own_option import own_option
-from bctseg.cli.reporting import reporting
 from bctseg.cli.writing import layout_from, write_result
 from bctseg.errors import UsageError
 from bctseg.results.text import header_line, row_line
@@ -74,7 +74,7 @@ def command(**values: Any) -> None:
     ):
         from bctseg.analysis.pools import record_groups
         from bctseg.analysis.trees import inherit_options, tree_parameters, tree_records
-        from bctseg.cli.tree_summary import TreeSummary
+        from bctseg.cli.display.tree_summary import TreeSummary
         from bctseg.readers import read_all
 
         result = load_result(*saved) if saved else None

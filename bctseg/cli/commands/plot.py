@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bctseg.cli.display.terminal import terminal
 from bctseg.cli.help import Option, subcommand
 from bctseg.cli.inputs import checked_sources, load_result
 from bctseg.cli.options import PATH, options
 from bctseg.cli.output import open_output
-from bctseg.cli.terminal import terminal
 from bctseg.errors import DataError, UsageError
 
 if TYPE_CHECKING:

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bctseg.cli.display.reporting import reporting
+from bctseg.cli.display.terminal import terminal
 from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources
 from bctseg.cli.options import (
@@ -18,8 +20,6 @@ from bctseg.cli.options import (
 )
 from bctseg.cli.output import open_output
 from bctseg.cli.own_option import own_option
-from bctseg.cli.reporting import reporting
-from bctseg.cli.terminal import terminal
 from bctseg.cli.writing import layout_from, write_result
 from bctseg.errors import DataError, UsageError
 from bctseg.results.text import header_line, inert, printable, row_line

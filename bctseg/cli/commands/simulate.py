@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bctseg.cli.display.reporting import reporting
+from bctseg.cli.display.terminal import terminal
 from bctseg.cli.extensions import extension, refuse_other_formats
 from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources
 from bctseg.cli.options import PATH, WHOLE, options, settings_from
 from bctseg.cli.output import COMPRESSED, Output, open_output
 from bctseg.cli.own_option import own_option
-from bctseg.cli.reporting import reporting
-from bctseg.cli.terminal import terminal
 from bctseg.errors import DataError, UsageError
 from bctseg.results.text import header_line, printable, row_line
 from bctseg.settings import Settings, flag
@@ -211,7 +211,7 @@ def _summary(drawn: "Simulation") -> str:
 
 
 def _show_trees(models: list["PiecewiseChain"]) -> None:
-    from bctseg.cli.tree_summary import drawn
+    from bctseg.cli.display.tree_summary import drawn
     from bctseg.models.context_tree.chain import context_name
     from bctseg.results.types import Leaf
 

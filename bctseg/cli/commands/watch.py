@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from bctseg.cli.display.reporting import reporting
+from bctseg.cli.display.terminal import terminal
 from bctseg.cli.extensions import extension, refuse_other_formats
 from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources
 from bctseg.cli.options import PATH, WHOLE, options, read_options_from
 from bctseg.cli.output import open_output
 from bctseg.cli.own_option import own_option
-from bctseg.cli.reporting import reporting
-from bctseg.cli.terminal import terminal
 from bctseg.errors import UsageError
 from bctseg.results.text import header_line, row_line
 from bctseg.runtime import Reporter

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
+from bctseg.cli.display.terminal import terminal
 from bctseg.cli.process import on_abort
-from bctseg.cli.terminal import terminal
 from bctseg.results.text import printable
 
 _FIRST_PAINT = 0.4

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
-from bctseg.cli.terminal import terminal
-from bctseg.cli.widgets import MOST_ROWS, chance, counted, facts, strip, table
+from bctseg.cli.display.terminal import terminal
+from bctseg.cli.display.widgets import MOST_ROWS, chance, counted, facts, strip, table
 from bctseg.results.tables import ROW_TABLES, Row
 from bctseg.results.text import printable
 from bctseg.results.types import Diagnostics, RecordResult

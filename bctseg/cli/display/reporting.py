@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
-from bctseg.cli.progress import Progress
-from bctseg.cli.terminal import terminal
-from bctseg.compile_notice import on_first_compile
+from bctseg._numba.compile_notice import on_first_compile
+from bctseg.cli.display.progress import Progress
+from bctseg.cli.display.terminal import terminal
 from bctseg.runtime import Reporter
 
 _COMPILING = "compiling kernels for this machine; later runs will reuse them"

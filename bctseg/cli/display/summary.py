@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from rich.text import Text
 
-from bctseg.cli.progress import Progress
-from bctseg.cli.record_summary import best_number, describe_record
-from bctseg.cli.terminal import terminal
-from bctseg.cli.widgets import MOST_ROWS, chance, counted, facts, strip, table
+from bctseg.cli.display.progress import Progress
+from bctseg.cli.display.record_summary import best_number, describe_record
+from bctseg.cli.display.terminal import terminal
+from bctseg.cli.display.widgets import MOST_ROWS, chance, counted, facts, strip, table
 from bctseg.results.text import printable
 from bctseg.results.types import RecordResult
 

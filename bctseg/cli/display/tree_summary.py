@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from bctseg.cli.progress import Progress
-from bctseg.cli.terminal import terminal
+from bctseg.cli.display.progress import Progress
+from bctseg.cli.display.terminal import terminal
 from bctseg.results.text import printable
 from bctseg.results.tree_text import tree_lines
 from bctseg.results.types import Leaf, RecordResult, Tree

@@ -9,7 +9,7 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from bctseg.cli.terminal import terminal
+from bctseg.cli.display.terminal import terminal
 from bctseg.results.types import RecordResult
 
 MOST_ROWS = 12

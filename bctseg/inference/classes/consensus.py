@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
-from bctseg.jit import kernel
 
 _FLOOR = 0.02
 """Added to a class's probability before its log is taken, since draws are few."""

@@ -1,7 +1,7 @@
 """Drawing a whole path at once, given each class's parameters.
 
-Changes may fall only on knots: the present changes, and each other position with probability
-`density`. The knots are an auxiliary variable, given which a change weighs 1/density more, so
+Changes may fall only on candidates: the present changes, and each other position with probability
+`density`. The candidates are an auxiliary variable, given which a change weighs 1/density more, so
 the draw is exact however few they are.
 """
 
@@ -9,49 +9,49 @@ import math
 
 import numpy as np
 
+from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.vector_math import exp, log
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior, Switching
-from bctseg.jit import inlined, kernel
-from bctseg.models.pooled.base import Scorer
-from bctseg.vector_math import exp, log
+from bctseg.models.pooled import Scorer
 
 _HOPELESS = 1e5
 """A score further below a block's best is raised to this, lest it swamp the running sums."""
 _SHIFT_WIDTH = 24
 
 
-def draw_knots(path: Path, density: float, random: np.random.Generator) -> Ints:
+def draw_candidates(path: Path, density: float, random: np.random.Generator) -> Ints:
     """The edges of the path, and each other position with this probability."""
     if density >= 1:
         return np.arange(path.edges[-1] + 1)
-    return _draw_knots(path.edges, -1 / math.log1p(-density), random)
+    return _draw_candidates(path.edges, -1 / math.log1p(-density), random)
 
 
 def draw_path(
     scorer: Scorer,
-    knots: Ints,
+    candidates: Ints,
     density: float,
     switching: Switching,
     prior: ClassPrior,
     random: np.random.Generator,
 ) -> tuple[Path, float]:
-    """A path with edges among the knots, and the log probability of having drawn it."""
-    gained = scorer(knots[:-1], knots[1:])
+    """A path with edges among the candidates, and the log probability of having drawn it."""
+    gained = scorer(candidates[:-1], candidates[1:])
     # The first run of a record follows no change, but a factor common to all paths does no harm.
     log_enter = switching.log_weight - switching.log_stay + switching.log_rate - math.log(density)
-    firsts = knots.searchsorted(prior.bounds)
+    firsts = candidates.searchsorted(prior.bounds)
     opened, ready = np.empty_like(gained), np.empty(len(gained), np.int64)
-    _accumulate(gained, knots, firsts, switching.log_stay)
-    _forward(gained, knots, firsts, log_enter, prior.min_length, opened, ready)
-    edges, labels, log_chance = _backward(gained, knots, firsts, opened, ready, random)
+    _accumulate(gained, candidates, firsts, switching.log_stay)
+    _forward(gained, candidates, firsts, log_enter, prior.min_length, opened, ready)
+    edges, labels, log_chance = _backward(gained, candidates, firsts, opened, ready, random)
     return Path(edges.copy(), labels.copy()), log_chance
 
 
 def shift_changes(
     scorer: Scorer, path: Path, switching: Switching, prior: ClassPrior, random: np.random.Generator
 ) -> Path:
-    """Redraw each change within a window laid at random over it: sparse knots are slow at that."""
+    """Redraw each change in a window laid at random over it. Sparse candidates are slow at that."""
     firsts = path.edges[1:-1] - random.integers(_SHIFT_WIDTH, size=len(path.labels) - 1)
     places = np.clip(firsts[:, None] + np.arange(_SHIFT_WIDTH), 0, prior.size - 1).ravel()
     scores = scorer(places, places + 1)
@@ -62,20 +62,20 @@ def shift_changes(
 
 
 @kernel
-def _draw_knots(edges: Ints, scale: float, random: np.random.Generator) -> Ints:
-    knots, found = np.empty(edges[-1] + 1, np.int64), 0
+def _draw_candidates(edges: Ints, scale: float, random: np.random.Generator) -> Ints:
+    candidates, found = np.empty(edges[-1] + 1, np.int64), 0
     for run in range(len(edges) - 1):
         place = edges[run]
         while place < edges[run + 1]:
-            knots[found] = place
+            candidates[found] = place
             found += 1
             place += 1 + int(-scale * math.log(1.0 - random.random()))
-    knots[found] = edges[-1]
-    return knots[: found + 1]
+    candidates[found] = edges[-1]
+    return candidates[: found + 1]
 
 
 @kernel
-def _accumulate(scores: Floats, knots: Ints, firsts: Ints, log_stay: Floats) -> None:
+def _accumulate(scores: Floats, candidates: Ints, firsts: Ints, log_stay: Floats) -> None:
     """Turn each block's scores into the log weight of one run from its record's start."""
     for record in range(len(firsts) - 1):
         for block in range(firsts[record], firsts[record + 1]):
@@ -85,7 +85,7 @@ def _accumulate(scores: Floats, knots: Ints, firsts: Ints, log_stay: Floats) -> 
             for label in range(len(log_stay)):
                 score = scores[block, label] - best
                 score = score if score > -_HOPELESS else -_HOPELESS
-                score += (knots[block + 1] - knots[block]) * log_stay[label]
+                score += (candidates[block + 1] - candidates[block]) * log_stay[label]
                 before = scores[block - 1, label] if block > firsts[record] else 0.0
                 scores[block, label] = before + score
 
@@ -93,7 +93,7 @@ def _accumulate(scores: Floats, knots: Ints, firsts: Ints, log_stay: Floats) -> 
 @kernel
 def _forward(
     gained: Floats,
-    knots: Ints,
+    candidates: Ints,
     firsts: Ints,
     log_enter: Floats,
     min_length: int,
@@ -113,7 +113,7 @@ def _forward(
         for label in range(classes):
             opened[first, label] = log_enter[label]
         for block in range(first, last + 1):
-            while start < block and knots[start + 1] + min_length <= knots[block + 1]:
+            while start < block and candidates[start + 1] + min_length <= candidates[block + 1]:
                 start += 1
             ready[block] = start if start >= first else first if block == last else -1
             if block == last:
@@ -163,16 +163,16 @@ def _choose(logs: Floats, random: np.random.Generator) -> tuple[int, float]:
 @kernel
 def _backward(
     gained: Floats,
-    knots: Ints,
+    candidates: Ints,
     firsts: Ints,
     opened: Floats,
     ready: Ints,
     random: np.random.Generator,
 ) -> tuple[Ints, Ints, float]:
     """From the end, draw each run's class and then its start."""
-    edges, labels = np.empty(len(knots), np.int64), np.empty(len(gained), np.int64)
+    edges, labels = np.empty(len(candidates), np.int64), np.empty(len(gained), np.int64)
     weights, run, log_chance = np.empty(gained.shape[1]), len(gained), 0.0
-    edges[run] = knots[-1]
+    edges[run] = candidates[-1]
     for record in range(len(firsts) - 2, -1, -1):
         first, block, label = firsts[record], firsts[record + 1] - 1, -1
         while block >= first:
@@ -188,7 +188,7 @@ def _backward(
             below = math.exp(opened[start - 1, label] - total) if start > first else 0.0
             log_chance += log_share + math.log(math.exp(opened[start, label] - total) - below)
             run -= 1
-            edges[run], labels[run], block = knots[start], label, start - 1
+            edges[run], labels[run], block = candidates[start], label, start - 1
     return edges[run:], labels[run:], log_chance
 
 

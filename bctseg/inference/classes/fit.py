@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.chains import Schedule, run_chains
 from bctseg.inference.classes.chain import ClassChain, changes_of
 from bctseg.inference.classes.consensus import Consensus, consensus
 from bctseg.inference.classes.moves import Sampler
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
 from bctseg.inference.classes.search import Found, Search
-from bctseg.inference.convergence import Sample
 from bctseg.inference.draws import Draws
+from bctseg.inference.mcmc.chains import Schedule, run_chains
+from bctseg.inference.mcmc.convergence import Sample
+from bctseg.inference.mcmc.summaries import summarise
 from bctseg.inference.posterior import Posterior
-from bctseg.inference.summaries import summarise
-from bctseg.models.pooled.base import PooledModel
+from bctseg.models.pooled import PooledModel
 from bctseg.runtime import Runtime
 
 SAMPLER = "classes"
@@ -92,9 +92,9 @@ def _starts(
     if any(search.unfinished for search in searches):
         return starts, ["the search for classes stopped at its limit, and may have missed some"]
     if len(starts) == 1:
-        lead = found[0].score - found[1].score
+        advantage = found[0].score - found[1].score
         return starts, [
-            f"the searches for classes ended {lead:,.0f} nats apart; "
+            f"the searches for classes ended {advantage:,.0f} nats apart; "
             "chains start from the best, but a better may exist"
         ]
     return starts, []

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Ints
-from bctseg.inference.classes.filtering import draw_knots, draw_path, shift_changes
+from bctseg.inference.classes.filtering import draw_candidates, draw_path, shift_changes
 from bctseg.inference.classes.paths import Path, Steps
 from bctseg.inference.classes.prior import ClassPrior, Switching, draw_hidden
-from bctseg.models.pooled.base import Fit, PooledModel
+from bctseg.models.pooled import Fit, PooledModel
 
 _NOWHERE = np.empty(0, np.int64)
-_FEWEST_KNOTS = 1000
-_KNOTS_PER_RUN = 16
+_FEWEST_CANDIDATES = 1000
+_CANDIDATES_PER_RUN = 16
 _WIDEST_SPACING = 48
 
 
@@ -33,19 +33,19 @@ class State(NamedTuple):
 class Tuning(NamedTuple):
     """What sets the sampler's pace and not its target, provided that it stays fixed.
 
-    `density` is that of the knots. An iteration offers the unused classes that weigh over
-    `lightest`, and tries to repaint `repaints` stretches on average.
+    `density` is that of the candidates. An iteration offers the unused classes that weigh over
+    `lightest`, and tries to relabel `relabels` stretches on average.
     """
 
     density: float
     lightest: float
-    repaints: float
+    relabels: float
 
     @classmethod
     def suiting(cls, path: Path) -> "Tuning":
         size, runs = int(path.edges[-1]), len(path.labels)
-        knots = max(_FEWEST_KNOTS, _KNOTS_PER_RUN * runs, size / _WIDEST_SPACING)
-        return cls(min(1.0, knots / size), 0.2 / (runs + 2), min(2.0, 200 / runs))
+        candidates = max(_FEWEST_CANDIDATES, _CANDIDATES_PER_RUN * runs, size / _WIDEST_SPACING)
+        return cls(min(1.0, candidates / size), 0.2 / (runs + 2), min(2.0, 200 / runs))
 
 
 class Sampler:
@@ -67,13 +67,13 @@ class Sampler:
     def cost(self, state: State) -> float:
         """Rough nanoseconds for an iteration from such a state. It only plans work."""
         tuning, classes = Tuning.suiting(state.path), state.classes
-        knots = tuning.density * self.prior.size + 10 * len(state.path.labels)
-        fits = (classes + tuning.repaints) * (30_000 + self.model.fit_cost)
+        candidates = tuning.density * self.prior.size + 10 * len(state.path.labels)
+        fits = (classes + tuning.relabels) * (30_000 + self.model.fit_cost)
         passes = (1.5 + classes / 4) * self.model.position_cost * self.prior.size
-        return 200_000 + fits + passes + knots * (120 + 30 * classes)
+        return 200_000 + fits + passes + candidates * (120 + 30 * classes)
 
     def iterate(self, state: State, tuning: Tuning) -> State:
-        """Redraw the rate and weights, the path and the parameters, then repaint stretches.
+        """Redraw the rate and weights, the path and the parameters, then relabel stretches.
 
         The classes on offer must be the same before and after. So a path is refused if it drops
         a class too light to be offered again.
@@ -84,8 +84,8 @@ class Sampler:
         if not self._allows(self.prior.steps(path, len(fits)), needed):
             path = state.path
         fits = self._refit(path, len(fits))
-        for _ in range(int(tuning.repaints + self.random.random()) if len(fits) > 1 else 0):
-            path = self._repaint(path, fits, switching, needed)
+        for _ in range(int(tuning.relabels + self.random.random()) if len(fits) > 1 else 0):
+            path = self._relabel(path, fits, switching, needed)
         return self._finish(path, fits, switching)
 
     def relax(self, state: State) -> tuple[State, float]:
@@ -115,8 +115,10 @@ class Sampler:
         if len(fits) == 1:
             return path, 0.0
         scorer = self.model.scorer(fits)
-        knots = draw_knots(path, density, self.random)
-        path, log_chance = draw_path(scorer, knots, density, switching, self.prior, self.random)
+        candidates = draw_candidates(path, density, self.random)
+        path, log_chance = draw_path(
+            scorer, candidates, density, switching, self.prior, self.random
+        )
         if density < 1:
             path = shift_changes(scorer, path, switching, self.prior, self.random)
         return path, log_chance
@@ -131,7 +133,7 @@ class Sampler:
     def _allows(self, steps: Steps, needed: Ints) -> bool:
         return self.prior.allows(steps) and np.count_nonzero(steps.entries[needed]) == len(needed)
 
-    def _repaint(self, path: Path, fits: list[Fit], switching: Switching, needed: Ints) -> Path:
+    def _relabel(self, path: Path, fits: list[Fit], switching: Switching, needed: Ints) -> Path:
         """Propose to move a run, or a part of one, to another class. `fits` follows the path.
 
         The parameters are integrated out, so a class can be founded on data that no draw from
@@ -140,7 +142,7 @@ class Sampler:
         run, start, end = _draw_stretch(path, self.random)
         old = int(path.labels[run])
         new = (old + 1 + int(self.random.random() * (len(fits) - 1))) % len(fits)
-        proposal = path.repainted(run, start, end, new, self.prior.bounds)
+        proposal = path.relabelled(run, start, end, new, self.prior.bounds)
         steps = self.prior.steps(proposal, len(fits))
         if not self._allows(steps, needed):
             return path

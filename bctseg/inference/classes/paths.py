@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Ints
-from bctseg.jit import kernel
 
 
 class Path(NamedTuple):
@@ -35,7 +35,7 @@ class Path(NamedTuple):
         """The class of each of these positions."""
         return self.labels[self.edges.searchsorted(positions, "right") - 1]
 
-    def repainted(self, run: int, start: int, end: int, label: int, bounds: Ints) -> "Path":
+    def relabelled(self, run: int, start: int, end: int, label: int, bounds: Ints) -> "Path":
         """With `start:end`, which lies within this run, moved to a class."""
         edges = np.concatenate((self.edges[: run + 1], (start, end), self.edges[run + 1 :]))
         labels = np.concatenate((self.labels[: run + 1], (label,), self.labels[run:]))

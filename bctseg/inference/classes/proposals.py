@@ -9,8 +9,8 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.classes.moves import Sampler, State
-from bctseg.inference.classes.parting import best_part
 from bctseg.inference.classes.paths import Path
+from bctseg.inference.classes.split_move import best_split
 
 _MOST_TILES = 2048
 _MERGERS_WEIGHED = 6
@@ -83,7 +83,7 @@ class Proposer:
                     yield self._proposal(state, edges, relabelled, gain)
 
     def splits_by_length(self, state: State) -> Iterator[Proposal]:
-        """Each class parted into its long runs and the rest, as an island from its lookalikes."""
+        """Each class split into its long runs and the rest, as an island from its lookalikes."""
         edges, labels = state.path
         lengths = np.diff(edges)
         for label, fit in enumerate(state.fits):
@@ -95,17 +95,17 @@ class Proposer:
                 gain = sum(part.log_evidence for part in parts) - fit.log_evidence
                 yield self._proposal(state, *path, gain)
 
-    def partings(self, state: State) -> Path | None:
-        """Every class parted at once, unless that is hopeless for all."""
+    def splits_by_run(self, state: State) -> Path | None:
+        """Every class split at once, unless that is hopeless for all."""
         edges, labels = state.path
-        parted = labels.copy()
+        split = labels.copy()
         for label, fit in enumerate(state.fits):
             own = np.flatnonzero(labels == label)
             if len(own) > 1:
-                part = best_part(self._model, edges[own], edges[own + 1], self._random)
+                part = best_split(self._model, edges[own], edges[own + 1], self._random)
                 if part.worth - fit.log_evidence > -_HOPELESS_LOSS:
-                    parted[own[part.leaving]] += state.classes
-        return None if np.array_equal(parted, labels) else Path(edges, parted)
+                    split[own[part.leaving]] += state.classes
+        return None if np.array_equal(split, labels) else Path(edges, split)
 
     def seeds(self, state: State) -> Iterator[Proposal]:
         """Classes founded on the tiles, not yet tried, that gain most by standing alone."""
@@ -140,9 +140,9 @@ class Proposer:
         moved = np.zeros(len(starts), bool)
         for step in range(_SORTING_STEPS):
             scores = self._model.scorer(fits)(starts, ends)
-            lead = (scores[:, 1] - scores[:, 0]) / lengths
+            advantage = (scores[:, 1] - scores[:, 0]) / lengths
             # At first one of the pair may fit everything better, by luck.
-            before, moved = moved, lead > (0.0 if step else np.median(lead))
+            before, moved = moved, advantage > (0.0 if step else np.median(advantage))
             fits = [self._model.fit(starts[s], ends[s], self._random) for s in (~moved, moved)]
             if np.mean(moved != before) < 0.03:
                 break

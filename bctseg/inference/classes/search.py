@@ -15,7 +15,7 @@ from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.proposals import Proposer
 
 _LONGEST_SETTLING = 40
-_SPLITS_TRIED, _SEEDS_TRIED, _PARTINGS_TRIED = 2, 2, 3
+_SPLITS_TRIED, _SEEDS_TRIED, _RUN_SPLITS_TRIED = 2, 2, 3
 _PROPOSING_COST = 15
 """In iterations."""
 _CHEAP = 6e9
@@ -52,16 +52,16 @@ class Search:
                 break
             best, improved = self._round(best)
             failures = 0 if improved else failures + 1
-        for _ in range(_PARTINGS_TRIED):
+        for _ in range(_RUN_SPLITS_TRIED):
             if self._left > 0 and best.state.classes < self._prior.most:
-                best = self._parted(best)
+                best = self._split_by_run(best)
         self._tick(max(self._left, 0.0))
         return best
 
-    def _parted(self, best: Found) -> Found:
-        """The better of this and what is left of it when its classes are parted, then pruned."""
+    def _split_by_run(self, best: Found) -> Found:
+        """The better of this and what is left of it when its classes are split, then pruned."""
         self._spend(_PROPOSING_COST * self._sampler.cost(best.state))
-        path = self._proposer.partings(best.state)
+        path = self._proposer.splits_by_run(best.state)
         if path is None:
             return best
         found = self._pruned(self._settle(path, -math.inf))

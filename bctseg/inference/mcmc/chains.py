@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bctseg.inference.convergence import LEAST_ESS, Sample, judge
 from bctseg.inference.draws import Draws
+from bctseg.inference.mcmc.convergence import LEAST_ESS, Sample, diagnose
 from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 
@@ -57,7 +57,7 @@ def run_chains(
 
     They go on to at most `overrun` times the budget, if that looks enough to converge.
     `burn_in` is the default, else a tenth of the run. If `burnt`, the caller has seen to it.
-    `watched` gives more quantities to judge, each with a row of kept draws for each chain.
+    `watched` gives more quantities to diagnose, each with a row of kept draws for each chain.
     """
     most = schedule.iterations or max(budget, 4)
     if schedule.burn_in is not None and not burnt:
@@ -70,7 +70,7 @@ def run_chains(
         goal = schedule.iterations or min(most, max(_FIRST_LOOK * 4 // len(chains), burn_in))
         runs = advance_all(chains, goal, runtime, tick)
         while True:
-            sample = judge(runs, schedule.sampler, burn_in, watched=watched())
+            sample = diagnose(runs, schedule.sampler, burn_in, watched=watched())
             if sample.diagnostics.converged or schedule.iterations:
                 return sample
             wanted = int(goal * 1.15 * max(LEAST_ESS / sample.diagnostics.ess, 1.1)) + 1

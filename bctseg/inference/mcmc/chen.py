@@ -9,20 +9,20 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.variates import accepted, below
+from bctseg._numba.vector_math import log_add
 from bctseg.arrays import Floats, Ints
 from bctseg.errors import DataError
-from bctseg.inference.chains import Schedule, run_chains
 from bctseg.inference.draws import Draws
-from bctseg.inference.numeric.chance import accepted, below
-from bctseg.inference.numeric.levels import Pieces
+from bctseg.inference.levels import Pieces
+from bctseg.inference.mcmc.chains import Schedule, run_chains
+from bctseg.inference.mcmc.summaries import best_draw, summarise
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.summaries import best_draw, summarise
-from bctseg.jit import inlined, kernel
-from bctseg.models.numeric.gaussian import GaussianModel
+from bctseg.models.gaussian.model import GaussianModel
 from bctseg.models.numeric.sums import mean_and_scatter
 from bctseg.runtime import Runtime
-from bctseg.vector_math import log_add
 
 _MOST_CELLS = 50_000_000
 _CELL_COST, _SEGMENT_COST = 30, 150

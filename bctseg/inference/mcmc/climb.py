@@ -6,9 +6,9 @@ import numpy as np
 
 from bctseg.arrays import Ints
 from bctseg.inference.draws import Draws
-from bctseg.inference.lattice import Lattice, path_score
-from bctseg.inference.summaries import best_draw
-from bctseg.inference.target import Target
+from bctseg.inference.mcmc.summaries import best_draw
+from bctseg.inference.mcmc.target import Target
+from bctseg.inference.recursion.lattice import Lattice, path_score
 from bctseg.runtime import Runtime
 
 KNOTS_AT_ONCE = 160

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bctseg.arrays import Floats
-from bctseg.inference.diagnostics import effective_size, r_hat
 from bctseg.inference.draws import Draws
+from bctseg.inference.mcmc.diagnostics import effective_size, r_hat
 from bctseg.results.types import Diagnostics, Trace
 
 LEAST_ESS = 400
@@ -35,7 +35,7 @@ class Sample:
     doubtful: int | None = None
 
 
-def judge(
+def diagnose(
     runs: Sequence[Draws],
     sampler: str,
     burn_in: int,

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.random import Generator
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.chains import Schedule, run_chains
-from bctseg.inference.convergence import Sample
 from bctseg.inference.draws import Draws
-from bctseg.inference.numeric.jump_moves import Target, run
+from bctseg.inference.mcmc.chains import Schedule, run_chains
+from bctseg.inference.mcmc.convergence import Sample
+from bctseg.inference.mcmc.jump_moves import Target, run
 from bctseg.inference.prior import Prior
-from bctseg.models.numeric.latent_sum import LatentSums, estimate
-from bctseg.models.numeric.non_negative import IndependentModel
+from bctseg.models.moving_sum.latent_sum import LatentSums, estimate
+from bctseg.models.moving_sum.non_negative import IndependentModel
 from bctseg.runtime import Runtime
 
 _MOVES_PER_SEGMENT = 8

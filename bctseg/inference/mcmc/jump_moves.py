@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from bctseg._numba.jit import kernel
+from bctseg._numba.variates import accepted, below, choose
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.numeric.chance import accepted, below, choose
-from bctseg.jit import kernel
-from bctseg.models.numeric.latent_sum import LatentSums, estimate
+from bctseg.models.moving_sum.latent_sum import LatentSums, estimate
 
 _BIRTH, _DEATH, _PAIR_BIRTH, _PAIR_DEATH, _JUMP = range(5)
 _KINDS = 8  # The rest are shifts.

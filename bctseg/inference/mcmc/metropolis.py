@@ -7,13 +7,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from bctseg.inference.chains import Schedule, run_chains
-from bctseg.inference.climb import point_estimate
 from bctseg.inference.draws import Draws
+from bctseg.inference.mcmc.chains import Schedule, run_chains
+from bctseg.inference.mcmc.climb import point_estimate
+from bctseg.inference.mcmc.summaries import summarise
+from bctseg.inference.mcmc.target import Target
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.summaries import summarise
-from bctseg.inference.target import Target
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 

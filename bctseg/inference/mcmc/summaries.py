@@ -3,9 +3,9 @@
 import numpy as np
 
 from bctseg.arrays import Ints
-from bctseg.inference.convergence import Sample
 from bctseg.inference.draws import Draws
 from bctseg.inference.intervals import credible_intervals
+from bctseg.inference.mcmc.convergence import Sample
 from bctseg.inference.posterior import Posterior
 
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.lattice import evidence_table, weighted
 from bctseg.inference.prior import Prior
+from bctseg.inference.recursion.lattice import evidence_table, weighted
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 

@@ -1,1 +1,1 @@
-"""Inference for the numeric models whose evidence is no product of known factors."""
+"""Inference for the Barry-Hartigan model, whose evidence is no product over segments."""

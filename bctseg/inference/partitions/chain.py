@@ -6,17 +6,17 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
+from bctseg._numba.jit import kernel
+from bctseg._numba.variates import accepted, below
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.chains import Schedule, run_chains
 from bctseg.inference.draws import Draws
-from bctseg.inference.numeric.chance import accepted, below
-from bctseg.inference.numeric.levels import Pieces, Track, mixed_track, thinned
-from bctseg.inference.numeric.partition_moves import redraw_windows, shift, slice_draw, sweep
-from bctseg.inference.numeric.partition_search import best_partition
+from bctseg.inference.levels import Pieces, Track, mixed_track, thinned
+from bctseg.inference.mcmc.chains import Schedule, run_chains
+from bctseg.inference.mcmc.summaries import summarise
+from bctseg.inference.partitions.moves import redraw_windows, shift, slice_draw, sweep
+from bctseg.inference.partitions.search import best_partition
 from bctseg.inference.posterior import Posterior
-from bctseg.inference.summaries import summarise
-from bctseg.jit import kernel
-from bctseg.models.numeric.barry_hartigan import BarryHartigan
+from bctseg.models.barry_hartigan.model import BarryHartigan
 from bctseg.models.numeric.sums import mean_and_scatter
 from bctseg.runtime import Runtime
 
@@ -27,8 +27,8 @@ _BURN_IN, _BUDGET = 1_000_000, 100_000_000
 _MOST_KEPT = 10_000_000
 """Changes in all the draws: a drifting series may have one at every fifth position."""
 _SHORT = 512
-_KNOT_SHARE = 64
-"""Beyond `_SHORT` knots, a lattice has only one for this many positions of the series."""
+_CANDIDATE_SHARE = 64
+"""Beyond `_SHORT` candidates, a grid has only one for this many positions of the series."""
 
 
 class PartitionChain:
@@ -124,10 +124,10 @@ def _run(
         p = _draw_rate(blocks, size, p0, random)
         weights, stride = (log_cost + math.log(p / (1 - p)), precision), 1
         while 2 * stride < size:
-            span = stride * max(_SHORT, size // _KNOT_SHARE)
+            span = stride * max(_SHORT, size // _CANDIDATE_SHARE)
             first = 1 + below(stride, random) + span * below((size - 2) // span + 1, random)
-            lattice = first, min(first + span, size), stride, most_blocks
-            blocks = redraw_windows(sums, weights, lattice, bounds[: blocks + 1], spare, random)
+            grid = first, min(first + span, size), stride, most_blocks
+            blocks = redraw_windows(sums, weights, grid, bounds[: blocks + 1], spare, random)
             bounds, spare, stride = spare, bounds, stride * 4
         shift(sums, precision, bounds[: blocks + 1], random)
         within = withins[iteration] = _within(sums, bounds[: blocks + 1]) + floor

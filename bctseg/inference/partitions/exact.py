@@ -10,16 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bctseg._numba.jit import kernel, lean_kernel
+from bctseg._numba.vector_math import exp, log
 from bctseg.arrays import Floats, Ints
 from bctseg.errors import DataError
 from bctseg.inference.intervals import credible_intervals
-from bctseg.inference.numeric.levels import Track, mixed_track
-from bctseg.inference.numeric.partition_search import least_squares, most_probable
+from bctseg.inference.levels import Track, mixed_track
+from bctseg.inference.partitions.search import least_squares, most_probable
 from bctseg.inference.posterior import NEGLIGIBLE, Posterior
-from bctseg.jit import kernel, lean_kernel
-from bctseg.models.numeric.barry_hartigan import BarryHartigan
+from bctseg.models.barry_hartigan.model import BarryHartigan
 from bctseg.runtime import Runtime
-from bctseg.vector_math import exp, log
 
 LONGEST = 1000
 _IGNORED = 25.0

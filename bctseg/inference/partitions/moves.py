@@ -9,11 +9,11 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.variates import accumulate, below, choose
+from bctseg._numba.vector_math import exp
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.numeric.chance import accumulate, below, choose
-from bctseg.jit import inlined, kernel
 from bctseg.models.numeric.sums import mean_and_scatter
-from bctseg.vector_math import exp
 
 WINDOW = 12
 _SHIFTS = 24
@@ -103,29 +103,29 @@ def shift(sums: Floats, precision: float, bounds: Ints, random: Generator) -> No
 
 @kernel
 def redraw_windows(
-    sums: Floats, weights: tuple, lattice: tuple, old: Ints, new: Ints, random: Generator
+    sums: Floats, weights: tuple, grid: tuple, old: Ints, new: Ints, random: Generator
 ) -> int:
-    """Redraw the indicators of a lattice jointly, `WINDOW` at a time; the blocks in `new`.
+    """Redraw the indicators of a grid jointly, `WINDOW` at a time; the blocks in `new`.
 
-    This makes and removes islands, which single indicators cannot. Changes off the lattice stay.
+    This makes and removes islands, which single indicators cannot. Changes off the grid stay.
     """
-    knot, stop, stride, most_blocks = lattice
-    knots, chosen = np.empty(WINDOW + 2, np.int64), np.empty(WINDOW, np.int64)
+    candidate, stop, stride, most_blocks = grid
+    candidates, chosen = np.empty(WINDOW + 2, np.int64), np.empty(WINDOW, np.int64)
     forward, running = np.empty(WINDOW + 2), np.empty((WINDOW + 2, WINDOW + 2))
     count, ahead = -1, 0
-    while knot < stop:
-        while old[ahead] < knot:
+    while candidate < stop:
+        while old[ahead] < candidate:
             count += 1
             new[count] = old[ahead]
             ahead += 1
-        knots[0], width, beyond = new[count], 0, ahead
-        while width < WINDOW and knot < stop and old[beyond] >= knot:
-            beyond += old[beyond] == knot
+        candidates[0], width, beyond = new[count], 0, ahead
+        while width < WINDOW and candidate < stop and old[beyond] >= candidate:
+            beyond += old[beyond] == candidate
             width += 1
-            knots[width] = knot
-            knot += stride
-        knots[width + 1] = old[beyond]
-        cuts = _draw_cuts(sums, weights, knots[: width + 2], forward, running, chosen, random)
+            candidates[width] = candidate
+            candidate += stride
+        candidates[width + 1] = old[beyond]
+        cuts = _draw_cuts(sums, weights, candidates[: width + 2], forward, running, chosen, random)
         if count + cuts + len(old) - beyond <= most_blocks:
             for i in range(cuts):
                 new[count + cuts - i] = chosen[i]
@@ -140,26 +140,28 @@ def redraw_windows(
 def _draw_cuts(
     sums: Floats,
     weights: tuple,
-    knots: Ints,
+    candidates: Ints,
     forward: Floats,
     running: Floats,
     chosen: Ints,
     random: Generator,
 ) -> int:
-    """Filter forwards and draw backwards: the cuts among the inner knots, last first."""
+    """Filter forwards and draw backwards: the cuts among the inner candidates, last first."""
     log_cost, precision = weights
     forward[0] = 0.0
-    for j in range(1, len(knots)):
+    for j in range(1, len(candidates)):
         row = running[j][:j]
         for i in range(j):
-            row[i] = forward[i] - precision * mean_and_scatter(sums, knots[i], knots[j])[1]
+            row[i] = (
+                forward[i] - precision * mean_and_scatter(sums, candidates[i], candidates[j])[1]
+            )
         forward[j] = accumulate(row) + log_cost
-    cuts, j = 0, len(knots) - 1
+    cuts, j = 0, len(candidates) - 1
     while True:
         j = choose(running[j][:j], random.random())
         if j == 0:
             return cuts
-        chosen[cuts] = knots[j]
+        chosen[cuts] = candidates[j]
         cuts += 1
 
 

@@ -8,33 +8,33 @@ import math
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
-from bctseg.inference.numeric.partition_moves import split_gain
-from bctseg.jit import kernel
-from bctseg.models.numeric.barry_hartigan import BarryHartigan
+from bctseg.inference.partitions.moves import split_gain
+from bctseg.models.barry_hartigan.model import BarryHartigan
 
 _AFFORDABLE = 1e8
-"""Entries of the dynamic programme times the knots that each looks back over."""
-_MOST_KNOTS = 1000
-_MOST_CLIMBS = 50
+"""Entries of the dynamic programme times the candidates that each looks back over."""
+_MOST_CANDIDATES = 1000
+_MOST_ROUNDS = 50
 
 
-def least_squares(model: BarryHartigan, knots: Ints, most_blocks: int) -> tuple[Floats, Ints]:
-    """For each b, the least W of blocks between knots; and where each last block starts."""
-    least = np.full((most_blocks + 1, len(knots)), np.inf)
+def least_squares(model: BarryHartigan, candidates: Ints, most_blocks: int) -> tuple[Floats, Ints]:
+    """For each b, the least W of blocks between candidates; and where each last block starts."""
+    least = np.full((most_blocks + 1, len(candidates)), np.inf)
     least[0, 0] = model.floor
     starts = np.zeros(least.shape, np.int64)
-    for j in range(1, len(knots)):
+    for j in range(1, len(candidates)):
         rows = min(j, most_blocks)
-        options = least[:rows, :j] + model.within(knots[:j], np.full(j, knots[j]))
+        options = least[:rows, :j] + model.within(candidates[:j], np.full(j, candidates[j]))
         starts[1 : rows + 1, j] = best = options.argmin(axis=1)
         least[1 : rows + 1, j] = options[np.arange(rows), best]
     return least[:, -1], starts
 
 
 def most_probable(model: BarryHartigan, least: Floats, starts: Ints) -> Ints:
-    """Which knots are the changes of the best partition in the tables of `least_squares`."""
+    """Which candidates are the changes of the best partition in the tables of `least_squares`."""
     path = [starts.shape[1] - 1]
     blocks = int(model.log_posterior(np.arange(1, len(least)), least[1:]).argmax()) + 1
     for count in range(blocks, 1, -1):
@@ -46,22 +46,22 @@ def best_partition(model: BarryHartigan, draws: Draws) -> Ints:
     """Improve on the best draw: change by change, then among the commonest places."""
     blocks = draws.counts + 1
     scores = draws.log_joint + model.log_placements[blocks] + model.log_partition[blocks]
-    changes = _climbed(model, draws[int(scores.argmax())])
+    changes = _local_search(model, draws[int(scores.argmax())])
     most = min(2 * len(changes) + 10, model.most_blocks)
-    room = min(_MOST_KNOTS, int(math.sqrt(_AFFORDABLE / most))) - len(changes)
+    room = min(_MOST_CANDIDATES, int(math.sqrt(_AFFORDABLE / most))) - len(changes)
     if room <= 0:
         return changes
     places, times = np.unique(draws.changes, return_counts=True)
     common = places[np.argsort(-times, kind="stable")[:room]]
-    knots = np.unique(np.concatenate([[0, model.size], changes, common]))
-    tables = least_squares(model, knots, min(most, len(knots) - 1))
-    return _climbed(model, knots[most_probable(model, *tables)])
+    candidates = np.unique(np.concatenate([[0, model.size], changes, common]))
+    tables = least_squares(model, candidates, min(most, len(candidates) - 1))
+    return _local_search(model, candidates[most_probable(model, *tables)])
 
 
-def _climbed(model: BarryHartigan, changes: Ints) -> Ints:
+def _local_search(model: BarryHartigan, changes: Ints) -> Ints:
     """Move each change to its best place and drop those not worth having, until none does."""
     bounds = np.concatenate([[0], changes, [model.size]])
-    for _ in range(_MOST_CLIMBS):
+    for _ in range(_MOST_ROUNDS):
         moved, blocks = _move_to_best(model.sums, bounds), len(bounds) - 1
         own = model.within(bounds[:-1], bounds[1:])
         losses = np.maximum(model.within(bounds[:-2], bounds[2:]) - own[:-1] - own[1:], 0)

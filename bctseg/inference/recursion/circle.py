@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import lean_kernel
+from bctseg._numba.vector_math import exp
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.affordable import check_affordable
 from bctseg.inference.intervals import credible_intervals
-from bctseg.inference.lattice import Lattice
 from bctseg.inference.number import AUTO_TAIL, cap_warnings, caps, normalised, padded
 from bctseg.inference.posterior import NEGLIGIBLE, Posterior
 from bctseg.inference.prior import Prior
-from bctseg.jit import lean_kernel
+from bctseg.inference.recursion.affordable import check_affordable
+from bctseg.inference.recursion.lattice import Lattice
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
-from bctseg.vector_math import exp
 
 _TERM_COST = 2.5
 

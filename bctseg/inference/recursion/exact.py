@@ -4,18 +4,18 @@ from functools import partial
 
 import numpy as np
 
+from bctseg._numba.jit import lean_kernel
+from bctseg._numba.vector_math import exp, log_add
 from bctseg.arrays import Floats
-from bctseg.inference.affordable import check_affordable
-from bctseg.inference.forward import Solved, solve
 from bctseg.inference.intervals import credible_intervals
 from bctseg.inference.number import cap_warnings, padded
 from bctseg.inference.posterior import NEGLIGIBLE, Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.recursion import Step, pass_cost
-from bctseg.jit import lean_kernel
+from bctseg.inference.recursion.affordable import check_affordable
+from bctseg.inference.recursion.forward import ForwardBackward, solve
+from bctseg.inference.recursion.tables import Step, pass_cost
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
-from bctseg.vector_math import exp, log_add
 
 _UNSEEN_NUMBER = 1e-14
 _TABLES = 5
@@ -26,7 +26,7 @@ def exact_posterior(
 ) -> Posterior:
     """The whole posterior, with that many independent `draws`. Refuses what would take too long."""
     if prior.circular:
-        from bctseg.inference.circle import exact_on_circle
+        from bctseg.inference.recursion.circle import exact_on_circle
 
         return exact_on_circle(model, prior, runtime)
 
@@ -54,7 +54,7 @@ def exact_posterior(
     )
 
 
-def _completions(solved: Solved) -> Floats:
+def _completions(solved: ForwardBackward) -> Floats:
     """`[r, t]`: the log of what turns `forward.sums[r, t]` into P(change r + 1 is at t)."""
     assert solved.backward is not None
     counts = np.flatnonzero(solved.number > _UNSEEN_NUMBER)
@@ -74,7 +74,7 @@ def _overlap(before: Floats, after: Floats) -> Floats:
 
 
 def _chance_within(
-    solved: Solved, after: Floats, marginals: Floats, lower: int, upper: int
+    solved: ForwardBackward, after: Floats, marginals: Floats, lower: int, upper: int
 ) -> float:
     """P(a change in lower..upper): the changes expected there, less those that follow another."""
     expected = float(marginals[lower : upper + 1].sum())

@@ -12,8 +12,8 @@ from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
 from bctseg.inference.number import AUTO_TAIL, caps, normalised
 from bctseg.inference.prior import Prior
-from bctseg.inference.recursion import Table, first_row, recurse
-from bctseg.inference.sums import combine, pick
+from bctseg.inference.recursion.sums import combine, pick
+from bctseg.inference.recursion.tables import Table, first_row, recurse
 from bctseg.models.base import BLOCK, SegmentModel
 from bctseg.runtime import Runtime
 
@@ -21,7 +21,7 @@ _ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class ForwardBackward:
     """The recursion of a record, up to a cap that suffices.
 
     `last[s]` is the weighted evidence of a last segment from s, and `whole` that of no change,
@@ -47,7 +47,7 @@ class Solved:
         count, end = int(self.number.argmax()), self.prior.size
         changes, log_joint = np.empty(count, np.int64), self.whole
         for row in reversed(range(count)):
-            terms = self.forward.peaks[row, :end] + self._scores(0, end, end)
+            terms = self.forward.viterbi[row, :end] + self._scores(0, end, end)
             changes[row] = end = int(terms.argmax())
             if row == count - 1:
                 log_joint = float(terms[end]) - self.prior.log_placements(count)
@@ -136,7 +136,7 @@ def solve(
     runtime: Runtime,
     affordable: Callable[[int], bool],
     backward: bool,
-) -> Solved | None:
+) -> ForwardBackward | None:
     """Run the recursion under ever higher caps, until one suffices or is not `affordable`."""
     rows: list[tuple[Floats, float]] = []
     for cap in caps(prior, thrifty=not backward):
@@ -153,7 +153,7 @@ def solve(
         if cap == prior.most or normalised(joint)[0][cap:].sum() < AUTO_TAIL:
             number, log_total = normalised(joint[: cap + 1])
             mirror = tables[1] if backward else None
-            return Solved(model, prior, tables[0], mirror, last, whole, number, log_total)
+            return ForwardBackward(model, prior, tables[0], mirror, last, whole, number, log_total)
     return None
 
 

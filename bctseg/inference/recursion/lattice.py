@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from bctseg._numba.jit import lean_kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.prior import Prior
-from bctseg.inference.sums import combine, pick
-from bctseg.jit import lean_kernel
+from bctseg.inference.recursion.sums import combine, pick
 from bctseg.models.base import SegmentModel
 
 _HOPELESS = 30.0

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import lean_kernel
+from bctseg._numba.vector_math import exp, larger, log, log_add
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import lean_kernel
-from bctseg.vector_math import exp, larger, log, log_add
 
 TILE = 256
 _LOST = 32.0

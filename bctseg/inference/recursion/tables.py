@@ -7,7 +7,7 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.prior import Prior
-from bctseg.inference.sums import scratch_for, sum_far, sum_near
+from bctseg.inference.recursion.sums import scratch_for, sum_far, sum_near
 from bctseg.models.base import BLOCK, Block, SegmentModel
 
 _ROW_COST = 0.12
@@ -19,12 +19,12 @@ _NO_BASE = np.empty(0)
 class Table:
     """`sums[r, t]` is the log of Σ weights × evidence over the ways to cut `0:t` into r + 1.
 
-    `peaks` holds the greatest term instead. Of the ranges that end at t, those that start
+    `viterbi` holds the greatest term instead. Of the ranges that end at t, those that start
     within the bounds `reach[(t − 1) // BLOCK, r]` give nearly all of row r + 1.
     """
 
     sums: Floats
-    peaks: Floats
+    viterbi: Floats
     reach: Ints
 
 
@@ -84,7 +84,7 @@ def recurse(
     mirrored: bool = False,
     tilt: float = -np.inf,
 ) -> Table:
-    """The table that grows from `first_row`. A mirrored one has no peaks.
+    """The table that grows from `first_row`. A mirrored one has no Viterbi table.
 
     With a `tilt`, one more row sums all longer segmentations, at that log cost a further change.
     """
@@ -92,13 +92,13 @@ def recurse(
         tick(1)
         return Table(first[None], first[None], np.zeros((0, 0, 2), np.int64))
     sums = np.full((rows + 2 * (tilt > -np.inf), len(first)), -np.inf)
-    peaks = np.full((1 if mirrored else rows, len(first)), -np.inf)
-    sums[0] = peaks[0] = first
+    viterbi = np.full((1 if mirrored else rows, len(first)), -np.inf)
+    sums[0] = viterbi[0] = first
     steps = [Step(prior, sums[:-1], sums[1:], False, tilt)]
-    if len(peaks) > 1:
-        steps.append(Step(prior, peaks[:-1], peaks[1:], True))
+    if len(viterbi) > 1:
+        steps.append(Step(prior, viterbi[:-1], viterbi[1:], True))
     for block in model.blocks(0, prior.size, mirrored):
         for step in steps:
             step.advance(block)
         tick(((block.first + len(block.values)) ** 2 - block.first**2) / prior.size**2)
-    return Table(sums[: rows + 1], peaks, steps[0].reach)
+    return Table(sums[: rows + 1], viterbi, steps[0].reach)

@@ -11,8 +11,8 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
-from bctseg.inference.lattice import Lattice, draw_index, path_score
-from bctseg.inference.target import Frame, Target
+from bctseg.inference.mcmc.target import Frame, Target
+from bctseg.inference.recursion.lattice import Lattice, draw_index, path_score
 from bctseg.inference.windows.plan import Plan, Tiling
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.target import Target
+from bctseg.inference.mcmc.target import Target
 from bctseg.inference.windows.attention import Sightings
 from bctseg.inference.windows.search import Found, search, sighted
 from bctseg.inference.windows.survey import survey

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.target import Target
+from bctseg.inference.mcmc.target import Target
 from bctseg.inference.windows.attention import Attention, candidates_expected
 
 FINEST = 32

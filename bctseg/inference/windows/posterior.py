@@ -3,13 +3,13 @@
 import numpy as np
 
 from bctseg.arrays import Ints
-from bctseg.inference.chains import Schedule, advance_all, run_chains
-from bctseg.inference.climb import point_estimate
 from bctseg.inference.draws import Draws
+from bctseg.inference.mcmc.chains import Schedule, advance_all, run_chains
+from bctseg.inference.mcmc.climb import point_estimate
+from bctseg.inference.mcmc.summaries import summarise
+from bctseg.inference.mcmc.target import Target
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.summaries import summarise
-from bctseg.inference.target import Target
 from bctseg.inference.windows.attention import Attention, Sightings
 from bctseg.inference.windows.chain import WindowChain
 from bctseg.inference.windows.opening import search_circle

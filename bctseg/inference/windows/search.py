@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Ints
-from bctseg.inference.climb import recombine, slide, windows_of
-from bctseg.inference.lattice import Lattice, draw_index, weighted
-from bctseg.inference.target import Target
+from bctseg.inference.mcmc.climb import recombine, slide, windows_of
+from bctseg.inference.mcmc.target import Target
+from bctseg.inference.recursion.lattice import Lattice, draw_index, weighted
 from bctseg.inference.windows.attention import Sightings
 from bctseg.inference.windows.survey import Lead, survey
 from bctseg.runtime import Runtime

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.lattice import Lattice, weighted
-from bctseg.inference.target import Target
+from bctseg.inference.mcmc.target import Target
+from bctseg.inference.recursion.lattice import Lattice, weighted
 from bctseg.runtime import Runtime
 
 _FINEST_TILE = 1024

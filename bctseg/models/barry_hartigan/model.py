@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import kernel
-from bctseg.models.numeric.quadrature import RULE_SIZE, integral
+from bctseg.models.barry_hartigan.quadrature import RULE_SIZE, integral
 from bctseg.models.numeric.scale import Scale, resolution
 from bctseg.models.numeric.sums import log_gammas, moments, prefix_sums
 

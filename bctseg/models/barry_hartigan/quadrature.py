@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
+from bctseg._numba.jit import inlined, kernel
 from bctseg.arrays import Floats
-from bctseg.jit import inlined, kernel
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _DROPS = np.array([4.0, 40.0])

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel, lean_kernel
+from bctseg._numba.vector_math import exp, log, log_add
 from bctseg.arrays import Codes, Floats, Ids, Ints
-from bctseg.jit import kernel, lean_kernel
 from bctseg.models.base import BLOCK, Block
 from bctseg.models.context_tree.index import ContextIndex
-from bctseg.models.context_tree.odds import mixed, prior_odds, rebalanced, spill_step
 from bctseg.models.context_tree.prior import TreePrior
-from bctseg.vector_math import exp, log, log_add
+from bctseg.models.context_tree.weight_ratio import exponent_step, mixed, prior_odds, rebalanced
 
 _NO_CHILD = 255
 _TILE = 512  # Starts whose state stays in the first-level cache through a block.
@@ -34,7 +34,7 @@ class _Entries(NamedTuple):
     symbol: Codes
     branch: Codes
     odds: Floats
-    spill: Ids
+    exponent: Ids
     symbols_before: Ids
     branches_before: np.ndarray
 
@@ -73,14 +73,14 @@ def _entries(index: ContextIndex, prior: TreePrior, leaves: Ids, symbols: Codes)
     _count_visits(leaves, index.parent, visits)
     first = np.cumsum(visits) - visits
     total, tabled = int(visits.sum()), int(visits[: index.level_start[:3][-1]].sum())
-    odds, spill = prior_odds(prior)
+    odds, exponent = prior_odds(prior)
     entries = _Entries(
         first,
         np.zeros_like(visits),
         np.empty(total, np.uint8),
         np.empty(total, np.uint8),
         np.full(total, odds),
-        np.full(total, spill, np.int32),
+        np.full(total, exponent, np.int32),
         np.zeros((prior.symbols, tabled), np.int32),
         np.zeros((prior.symbols, tabled), np.uint32),
     )
@@ -134,7 +134,7 @@ def _climb(
             low = entries.first[node]
             hits, child = scratch[0, :count], scratch[1, :count]
             _spread(entries, low, predictions, 1.0 / alphabet, hits, child)
-            odds, spill = entries.odds[low : low + count], entries.spill[low : low + count]
+            odds, exponent = entries.odds[low : low + count], entries.exponent[low : low + count]
             most_trials = count - 1 + 0.5 * alphabet
             if level == depth:
                 for i in range(count):
@@ -144,8 +144,8 @@ def _climb(
                     predictions[i], odds[i] = mixed(odds[i], hits[i], most_trials - i, child[i])
                 if count % 4 == 0:
                     for i in range(count):
-                        move = spill_step(odds[i], spill[i])
-                        spill[i] += move
+                        move = exponent_step(odds[i], exponent[i])
+                        exponent[i] += move
                         odds[i] = rebalanced(odds[i], move)
             node, level = parent[node], level - 1
         if entries.branch[first + row] == _NO_CHILD:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel, lean_kernel
+from bctseg._numba.vector_math import log_add
 from bctseg.arrays import Codes, Floats, Ids, Ints
-from bctseg.jit import kernel, lean_kernel
 from bctseg.models.context_tree.prior import TreePrior
-from bctseg.vector_math import log_add
 
 _TABLED_COUNTS = 1 << 20
 

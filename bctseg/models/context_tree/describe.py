@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ids, Ints
-from bctseg.jit import kernel
 from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.prior import JEFFREYS, TreePrior
 

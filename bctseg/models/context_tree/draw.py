@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Codes, Floats, Ids
 from bctseg.errors import DataError
-from bctseg.jit import kernel
 from bctseg.models.context_tree.chain import MAX_PARAMETERS, Automaton, Chain, Context
 from bctseg.models.context_tree.prior import TreePrior
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Codes, Ids, Ints
-from bctseg.jit import kernel
 from bctseg.records import MISSING
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.vector_math import exp, log
 from bctseg.arrays import Codes, Floats, Ints
-from bctseg.jit import inlined, kernel
 from bctseg.models.context_tree.prior import TreePrior
-from bctseg.vector_math import exp, log
 
 HISTORY = 1 << 20
 """A context that is not seen again within about this many symbols counts as unseen."""

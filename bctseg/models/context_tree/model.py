@@ -9,10 +9,10 @@ from bctseg.arrays import Codes, Floats, Ints
 from bctseg.models.base import Block, SegmentModel
 from bctseg.models.context_tree.all_starts import all_starts
 from bctseg.models.context_tree.between import evidence_between, log_gamma_tables
-from bctseg.models.context_tree.cores import Cores, Span, core_span, place
+from bctseg.models.context_tree.cached_counts import CountCache, Span, cached_span, place
 from bctseg.models.context_tree.index import index_contexts
 from bctseg.models.context_tree.prior import TreePrior
-from bctseg.models.context_tree.sweep import Tally
+from bctseg.models.context_tree.sweep import NodeCounts
 
 _ROUGH_NODES = 400
 """The rough search spends about what this many nodes cost, when each occurs at every knot."""
@@ -28,38 +28,38 @@ class ContextTreeModel(SegmentModel):
         self.prior = prior
         self.index = index_contexts(values, offsets, prior.symbols, prior.depth)
         self._values, self._offsets = values, offsets
-        self._cores = Cores(self.index)
-        self._idle: list[Tally] = []
+        self._cache = CountCache(self.index)
+        self._idle: list[NodeCounts] = []
         occurrences = self.index.occurrences
         visits = float(occurrences.sum(dtype=np.int64)) / max(self.size, 1)
         self.sweep_cost = visits * (6.0 if len(occurrences) < _CACHED_NODES else 10.0)
 
     def evidence_from(self, start: int, ends: Ints) -> Floats:
-        span = core_span((start, start), (int(ends[0]), int(ends[-1])), self.size)
+        span = cached_span((start, start), (int(ends[0]), int(ends[-1])), self.size)
         first = start if span is None else span.end
         return _at(self._sweep(start, int(ends[-1]), False, span), ends, first + 1)
 
     def evidence_to(self, starts: Ints, end: int) -> Floats:
-        span = core_span((int(starts[0]), int(starts[-1])), (end, end), self.size)
+        span = cached_span((int(starts[0]), int(starts[-1])), (end, end), self.size)
         return _at(self._sweep(int(starts[0]), end, True, span)[::-1], starts, int(starts[0]))
 
     def _sweep(self, start: int, end: int, backwards: bool, span: Span | None) -> Floats:
-        """The evidence after each position fed, or with a core, each on its far side."""
+        """The evidence after each position fed, or with cached counts, each on their far side."""
         try:
-            tally = self._idle.pop()
+            counts = self._idle.pop()
         except IndexError:
-            tally = Tally(self.index, self.prior)
+            counts = NodeCounts(self.index, self.prior)
         if span is None:
-            evidence = tally.feed(start, end, backwards)
-            tally.forget(start, end)
+            evidence = counts.feed(start, end, backwards)
+            counts.forget(start, end)
         else:
-            core = self._cores.get(span, tally)
-            place(core, tally.cells, True)
+            cached = self._cache.get(span, counts)
+            place(cached, counts.cells, True)
             near, far = ((start, span.start), (span.end, end))[:: -1 if backwards else 1]
-            reached = tally.feed(*near, before=core.evidence)[-1]
-            evidence = tally.feed(*far, backwards, reached)
-            place(core, tally.cells, False)
-        self._idle.append(tally)
+            reached = counts.feed(*near, before=cached.evidence)[-1]
+            evidence = counts.feed(*far, backwards, reached)
+            place(cached, counts.cells, False)
+        self._idle.append(counts)
         return evidence
 
     def evidence_between(self, knots: Ints) -> Floats:

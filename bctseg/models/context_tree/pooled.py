@@ -10,12 +10,12 @@ from copy import copy
 
 import numpy as np
 
+from bctseg._numba.jit import kernel, lean_kernel
 from bctseg.arrays import Codes, Floats, Ids, Ints
-from bctseg.jit import kernel, lean_kernel
 from bctseg.models.context_tree.index import index_contexts
 from bctseg.models.context_tree.prior import JEFFREYS, TreePrior
-from bctseg.models.pooled.base import Fit, PooledModel, Scorer
-from bctseg.models.pooled.tree_draws import TreeDrawer
+from bctseg.models.context_tree.tree_draws import TreeDrawer
+from bctseg.models.pooled import Fit, PooledModel, Scorer
 
 _FEWEST_ROUGH_NODES, _MOST_ROUGH_NODES = 4200, 25_000
 _LANES = 4

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ids
-from bctseg.jit import kernel
 from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.prior import TreePrior
 

@@ -1,7 +1,7 @@
 """An origin for a circular sequence that does not depend on where its file starts."""
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Codes
-from bctseg.jit import kernel
 
 
 @kernel

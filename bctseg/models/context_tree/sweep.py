@@ -2,21 +2,21 @@
 
 import numpy as np
 
+from bctseg._numba.jit import kernel, lean_kernel
+from bctseg._numba.prefetch import prefetch
+from bctseg._numba.vector_math import log
 from bctseg.arrays import Floats, Ids
-from bctseg.jit import kernel, lean_kernel
 from bctseg.models.context_tree.index import ContextIndex
-from bctseg.models.context_tree.odds import (
+from bctseg.models.context_tree.prior import TreePrior
+from bctseg.models.context_tree.weight_ratio import (
+    exponent_step,
     is_settled,
     prior_odds,
     rebalanced,
-    spill_step,
 )
-from bctseg.models.context_tree.prior import TreePrior
-from bctseg.prefetch import prefetch
-from bctseg.vector_math import log
 
 # A node's row of 32-bit cells shares a cache line: its odds (a double), then these.
-_TOTAL, _SPILL, _COUNTS = 2, 3, 4
+_TOTAL, _EXPONENT, _COUNTS = 2, 3, 4
 _CHUNK = 512
 _LINE = 16
 _AHEAD = 32
@@ -24,7 +24,7 @@ _CACHED_NODES = 4096
 _LONGEST_CALL = 1 << 21  # Python sees Ctrl-C only between kernel calls.
 
 
-class Tally:
+class NodeCounts:
     """The counts and odds of the positions fed so far, in any order. An unseen node is all zero."""
 
     def __init__(self, index: ContextIndex, prior: TreePrior) -> None:
@@ -53,7 +53,7 @@ class Tally:
         return evidence
 
     def nodes_above(self, leaves: Ids) -> Ids:
-        """Each node on the paths from these leaves to the root. The tally must be empty."""
+        """Each node on the paths from these leaves to the root. No position may be held."""
         nodes = np.empty(min(len(self.cells), len(leaves) * (self._prior.depth + 1)), np.int32)
         return np.sort(nodes[: _list_paths(leaves, self._index.parent, self.cells, nodes)])
 
@@ -133,11 +133,11 @@ def _climb(
 ) -> None:
     """Update the nodes of one level, mix their predictions into `below`, and step up.
 
-    This is `odds.mixed` in stages, so that the arithmetic vectorises between the scattered updates.
+    This is `weight_ratio.mixed` in stages, so that it vectorises between the scattered updates.
     """
     nodes, slots, below = chunk
     counts, totals, factors, olds = scratch
-    alphabet, _, fresh_odds, fresh_spill = prior
+    alphabet, _, fresh_odds, fresh_exponent = prior
     deepest, wide = kind
     for k in range(_AHEAD if wide else 0):
         prefetch(cells, np.int64(nodes[k]) * cells.shape[1])
@@ -160,11 +160,11 @@ def _climb(
         olds[k] = 0.0 if totals[k] else fresh_odds
     for k in range(size):
         node = nodes[k]
-        old, spill = odds[node, 0] + olds[k], cells[node, _SPILL] + fresh_spill
+        old, exponent = odds[node, 0] + olds[k], cells[node, _EXPONENT] + fresh_exponent
         new = old * factors[k]
-        if not is_settled(new, spill):
-            move = spill_step(new, spill)
-            cells[node, _SPILL] += move
+        if not is_settled(new, exponent):
+            move = exponent_step(new, exponent)
+            cells[node, _EXPONENT] += move
             new = rebalanced(new, move)
         odds[node, 0], olds[k], nodes[k] = new, old, parent[node]
     for k in range(size):

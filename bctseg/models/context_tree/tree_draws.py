@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import inlined, kernel, lean_kernel
+from bctseg._numba.vector_math import bits_of, log_add
 from bctseg.arrays import Codes, Floats, Ids, Ints
-from bctseg.jit import inlined, kernel, lean_kernel
 from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.prior import TreePrior
-from bctseg.vector_math import bits_of, log_add
 
 _TABULATED = 4096
 _WORD = 32

@@ -1,1 +1,1 @@
-"""What a class of segments is: one model, learnt from all its segments together."""
+"""x"""

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
+from bctseg._numba.vector_math import log
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import kernel
 from bctseg.models.numeric.base import PairModel, level_variance
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.models.numeric.sums import centred, log_gammas, moments, prefix_sums
-from bctseg.vector_math import log
 
 _CHUNK = 512
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import kernel
 from bctseg.models.numeric.base import level_variance
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.models.numeric.sums import mean_and_scatter, prefix_sums
-from bctseg.models.pooled.base import Fit, PooledModel, Scorer
+from bctseg.models.pooled import Fit, PooledModel, Scorer
 
 _LEAST_PRECISION = 1e-150
 """A vague prior can draw a precision of 0."""

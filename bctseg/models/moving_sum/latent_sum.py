@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import kernel
-from bctseg.models.numeric.latents import Law, log_weight_table, lower, updated
-from bctseg.models.numeric.lift_draws import drawn_over_lifts
-from bctseg.models.numeric.lift_sums import summed_over_lifts
-from bctseg.models.numeric.non_negative import IndependentModel, independent_evidence
+from bctseg.models.moving_sum.latents import LatentDistribution, log_weight_table, lower, updated
+from bctseg.models.moving_sum.non_negative import IndependentModel, independent_evidence
+from bctseg.models.moving_sum.offset_draws import drawn_over_offsets
+from bctseg.models.moving_sum.offset_sums import summed_over_offsets
 
 _LONGEST_TABLE = 1 << 14
 _LARGEST_SUMMED_SLACK = 24
@@ -31,7 +31,7 @@ class LatentSums(NamedTuple):
     run_starts: Ints
     sums: Floats
     log_unit: float
-    law: Law
+    law: LatentDistribution
     log_weights: Floats
     log_orders: Floats
 
@@ -51,7 +51,7 @@ def _at_order(
     """The log of an unbiased estimate of p(x | m), one run after another."""
     whole, width = model.law, order + 1
     shape, weights = whole.shape / width, model.log_weights[order]
-    law = Law(whole.counts, shape, whole.alpha, whole.beta, whole.floor, weights)
+    law = LatentDistribution(whole.counts, shape, whole.alpha, whole.beta, whole.floor, weights)
     evidence = -(end - start) * model.log_unit
     run = np.searchsorted(model.run_starts, start + 1)
     while start < end:
@@ -61,9 +61,11 @@ def _at_order(
         if slack < 0.0 or (slack == 0.0 and not law.counts):
             return -np.inf
         if law.counts and slack <= _LARGEST_SUMMED_SLACK + (size if size < 400 else 400) // 2:
-            part, total = summed_over_lifts(law, latents[:size], width, int(slack), random.random())
+            part, total = summed_over_offsets(
+                law, latents[:size], width, int(slack), random.random()
+            )
         else:
-            part, total = drawn_over_lifts(law, latents[:size], width, slack, random)
+            part, total = drawn_over_offsets(law, latents[:size], width, slack, random)
         evidence += part
         law, start, run = updated(law, size, total), stop, run + 1
     return evidence

@@ -1,8 +1,8 @@
 """The latent values behind a run of non-negative moving sums.
 
 At order m = k − 1 the data fix the latents of each residue class modulo k up to a constant. Lower
-each class until its least latent is 0. What is left to choose is a lift g_r ≥ 0 for each class,
-and the lifts must add up to the slack D. A negative slack rules the order out.
+each class until its least latent is 0. What is left to choose is an offset g_r ≥ 0 for each class,
+and the offsets must add up to the slack D. A negative slack rules the order out.
 """
 
 import math
@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.vector_math import log
 from bctseg.arrays import Floats
-from bctseg.jit import inlined, kernel
-from bctseg.vector_math import log
 
 
-class Law(NamedTuple):
+class LatentDistribution(NamedTuple):
     """The latents' law: Gamma(h, θ), or for `counts` negative binomial of size h = `shape`.
 
     θ is Gamma(`alpha`, rate `beta`), or Beta(`alpha`, `beta`). A gamma latent is taken to be at
@@ -54,7 +54,7 @@ def lower(values: Floats, width: int, latents: Floats, least: Floats) -> float:
 
 
 @inlined
-def log_weight(law: Law, latent: float) -> float:
+def log_weight(law: LatentDistribution, latent: float) -> float:
     """The part of a latent's log density that θ does not touch."""
     if not law.counts:
         return (law.shape - 1) * log(max(latent, law.floor))
@@ -64,7 +64,7 @@ def log_weight(law: Law, latent: float) -> float:
 
 
 @kernel
-def log_rest(law: Law, size: int, total: float) -> float:
+def log_rest(law: LatentDistribution, size: int, total: float) -> float:
     """The rest of the log density of `size` latents with that total, θ integrated out."""
     alpha, beta, gained = law.alpha, law.beta, size * law.shape
     if law.counts:
@@ -76,35 +76,35 @@ def log_rest(law: Law, size: int, total: float) -> float:
 
 
 @kernel
-def log_joint(law: Law, latents: Floats, lifts: Floats) -> tuple[float, float]:
-    """log p(x, latents | m) with these lifts, and the latents' total."""
+def log_joint(law: LatentDistribution, latents: Floats, offsets: Floats) -> tuple[float, float]:
+    """log p(x, latents | m) with these offsets, and the latents' total."""
     weights, total, place = 0.0, 0.0, 0
     for i in range(len(latents)):
-        latent = latents[i] + lifts[place]
+        latent = latents[i] + offsets[place]
         weights += log_weight(law, latent)
         total += latent
-        place = place + 1 if place + 1 < len(lifts) else 0
+        place = place + 1 if place + 1 < len(offsets) else 0
     return weights + log_rest(law, len(latents), total), total
 
 
 @kernel
-def updated(law: Law, size: int, total: float) -> Law:
+def updated(law: LatentDistribution, size: int, total: float) -> LatentDistribution:
     """The law after seeing `size` latents with that total."""
     gained = size * law.shape
     alpha = law.alpha + (total if law.counts else gained)
     beta = law.beta + (gained if law.counts else total)
-    return Law(law.counts, law.shape, alpha, beta, law.floor, law.log_weights)
+    return LatentDistribution(law.counts, law.shape, alpha, beta, law.floor, law.log_weights)
 
 
 @kernel
-def tilt(law: Law, size: int, total: float) -> float:
+def tilt(law: LatentDistribution, size: int, total: float) -> float:
     """How fast `log_rest` falls as the total grows."""
     after = updated(law, size, total)
     return math.log1p(after.beta / after.alpha) if law.counts else after.alpha / after.beta
 
 
 def log_weight_table(shapes: Floats, length: int) -> Floats:
-    """`Law.log_weights` for each of the shapes."""
+    """`LatentDistribution.log_weights` for each of the shapes."""
     counts = np.arange(1.0, length)
     table = np.zeros((len(shapes), length))
     np.cumsum(np.log((counts - 1 + shapes[:, None]) / counts), axis=1, out=table[:, 1:])

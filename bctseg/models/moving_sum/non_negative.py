@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import kernel
+from bctseg.models.moving_sum.latents import LatentDistribution, log_rest, log_weight
 from bctseg.models.numeric.base import PairModel
-from bctseg.models.numeric.latents import Law, log_rest, log_weight
 from bctseg.models.numeric.scale import Scale, resolution, too_far
 from bctseg.settings import Settings
 
@@ -64,23 +64,25 @@ class IndependentModel(PairModel):
         return {"dispersion": self.law.shape, "prior_shape": self.law.alpha, "prior_rate": rate}
 
 
-def _law(values: Floats, counts: bool, unit: float, settings: Settings) -> Law:
+def _law(values: Floats, counts: bool, unit: float, settings: Settings) -> LatentDistribution:
     """What the settings ask for, and otherwise a vague prior of levels around the data's mean."""
     mean = max(float(values.mean()), 1 / len(values))
     shape = float(settings.dispersion or _typical_shape(values, counts, mean))
     if counts:
         alpha = settings.prior_shape or 1 + mean / shape
         beta = settings.prior_rate or 1 + shape / mean
-        return Law(True, shape, float(alpha), float(beta), 0.0, np.empty(0))
+        return LatentDistribution(True, shape, float(alpha), float(beta), 0.0, np.empty(0))
     alpha = settings.prior_shape or 2.0
     beta = settings.prior_rate / unit if settings.prior_rate else max(alpha - 1, 0.5) / shape
     # Values that repeat were rounded, and a latent is known no better than they are.
     rounded = len(np.unique(values)) < len(values)
     floor = min(max(resolution(values) / 2 if rounded else 0.0, 1e-14), float(values.min()))
-    return Law(False, shape, float(alpha), float(beta), max(floor, 1e-300), np.empty(0))
+    return LatentDistribution(
+        False, shape, float(alpha), float(beta), max(floor, 1e-300), np.empty(0)
+    )
 
 
-def _check_range(law: Law, settings: Settings, size: int) -> None:
+def _check_range(law: LatentDistribution, settings: Settings, size: int) -> None:
     reaches = {"dispersion": law.shape * size, "prior_shape": law.alpha, "prior_rate": law.beta}
     for name, reach in reaches.items():
         if name in settings.given() and not 1 / LARGEST_TOTAL <= reach <= LARGEST_TOTAL:
@@ -102,7 +104,7 @@ def _typical_shape(values: Floats, counts: bool, mean: float) -> float:
 
 
 @kernel
-def _prefix_sums(law: Law, values: Floats, log_unit: float) -> Floats:
+def _prefix_sums(law: LatentDistribution, values: Floats, log_unit: float) -> Floats:
     """Two rows: the sums of the values, and of their log weights in the data's units."""
     sums = np.zeros((2, len(values) + 1))
     for t in range(len(values)):
@@ -112,14 +114,14 @@ def _prefix_sums(law: Law, values: Floats, log_unit: float) -> Floats:
 
 
 @kernel
-def independent_evidence(law: Law, sums: Floats, start: int, end: int) -> float:
+def independent_evidence(law: LatentDistribution, sums: Floats, start: int, end: int) -> float:
     """Log evidence of one range at order 0."""
     weights = sums[1, end] - sums[1, start]
     return weights + log_rest(law, end - start, sums[0, end] - sums[0, start])
 
 
 @kernel
-def _evidence_of(law: Law, sums: Floats, starts: Ints, ends: Ints) -> Floats:
+def _evidence_of(law: LatentDistribution, sums: Floats, starts: Ints, ends: Ints) -> Floats:
     evidence = np.empty(len(starts))
     for i in range(len(starts)):
         evidence[i] = independent_evidence(law, sums, starts[i], ends[i])

@@ -10,13 +10,13 @@ import math
 
 import numpy as np
 
+from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.vector_math import exp, log
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import inlined, kernel
+from bctseg.models.gaussian.model import length_terms
+from bctseg.models.moving_sum.orders import Orders
 from bctseg.models.numeric.base import LevelModel, level_variance
-from bctseg.models.numeric.gaussian import length_terms
-from bctseg.models.numeric.orders import Orders
 from bctseg.models.numeric.scale import NormalPrior, Scale
-from bctseg.vector_math import exp, log
 
 _LEVEL, _SCATTER, _HARMONIC, _CONSTANT = range(4)
 _LOG_CHANCES = 6  # Its place in the kernels' `data`.

@@ -1,6 +1,6 @@
-"""An unbiased estimate of a run's evidence at one order, by importance sampling of the lifts.
+"""An unbiased estimate of a run's evidence at one order, by importance sampling of the offsets.
 
-Each class's lift gets a gamma-shaped stand-in, fitted at the joint mode of the log lifts. The
+Each class's offset gets a gamma-shaped stand-in, fitted at the joint mode of the log offsets. The
 classes then take their shares of what is left of the slack, one after another.
 """
 
@@ -9,9 +9,9 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats
-from bctseg.jit import kernel
-from bctseg.models.numeric.latents import Law, log_joint, tilt
+from bctseg.models.moving_sum.latents import LatentDistribution, log_joint, tilt
 
 _NEWTON_STEPS = 8
 _LEAST_SHAPE = 0.02
@@ -21,17 +21,19 @@ _WIDENING = 0.9
 
 
 @kernel
-def drawn_over_lifts(
-    law: Law, latents: Floats, width: int, slack: float, random: Generator
+def drawn_over_offsets(
+    law: LatentDistribution, latents: Floats, width: int, slack: float, random: Generator
 ) -> tuple[float, float]:
     """The log of the estimate of p(x | m), and the latents' total in the draw behind it."""
-    means, shapes = fit_lifts(law, latents, width, slack)
-    return draw_lifts(law, latents, slack, means, shapes, random)
+    means, shapes = fit_offsets(law, latents, width, slack)
+    return draw_offsets(law, latents, slack, means, shapes, random)
 
 
 @kernel
-def fit_lifts(law: Law, latents: Floats, width: int, slack: float) -> tuple[Floats, Floats]:
-    """The mean and the gamma shape of each lift. A count y stands at y + ½."""
+def fit_offsets(
+    law: LatentDistribution, latents: Floats, width: int, slack: float
+) -> tuple[Floats, Floats]:
+    """The mean and the gamma shape of each offset. A count y stands at y + ½."""
     size, lowered = len(latents), 0.0
     for latent in latents:
         lowered += latent
@@ -64,26 +66,31 @@ def fit_lifts(law: Law, latents: Floats, width: int, slack: float) -> tuple[Floa
 
 
 @kernel
-def _slopes(law: Law, members: Floats, lift: float) -> tuple[float, float]:
+def _slopes(law: LatentDistribution, members: Floats, offset: float) -> tuple[float, float]:
     """The slope of a class's summed log weight, and minus its second derivative."""
     slope, bend = 0.0, 0.0
     for member in members:
         if law.counts:
-            low = member + lift
+            low = member + offset
             high = low + law.shape - 1 if law.shape > 1 else max(low + law.shape - 1, law.shape / 2)
             low = high + 1 - law.shape
             slope += math.log(high / low)
             bend += 1 / low - 1 / high
-        elif member + lift > law.floor:
-            share = 1 / (member + lift)
+        elif member + offset > law.floor:
+            share = 1 / (member + offset)
             slope += (law.shape - 1) * share
             bend += (law.shape - 1) * share * share
     return slope, bend
 
 
 @kernel
-def draw_lifts(
-    law: Law, latents: Floats, slack: float, means: Floats, shapes: Floats, random: Generator
+def draw_offsets(
+    law: LatentDistribution,
+    latents: Floats,
+    slack: float,
+    means: Floats,
+    shapes: Floats,
+    random: Generator,
 ) -> tuple[float, float]:
     """The log importance weight of one draw, and the total of its latents."""
     width = len(means)
@@ -91,7 +98,7 @@ def draw_lifts(
     for place in range(width - 1, 0, -1):
         later_means[place - 1] = later_means[place] + means[place]
         later_variances[place - 1] = later_variances[place] + means[place] ** 2 / shapes[place]
-    lifts, left, log_density = np.empty(width), slack, 0.0
+    offsets, left, log_density = np.empty(width), slack, 0.0
     for place in range(width - 1):
         budget = left + ((width - place) / 2 if law.counts else 0.0)
         later = later_means[place]
@@ -99,17 +106,17 @@ def draw_lifts(
             means[place], shapes[place], later, later * later / later_variances[place], budget
         )
         if law.counts:
-            lift, log_chance = _draw_count(left, budget, own, rest, random)
-            lifts[place], left = lift, left - lift
+            offset, log_chance = _draw_count(left, budget, own, rest, random)
+            offsets[place], left = offset, left - offset
         else:
             taken, kept = random.standard_gamma(own), random.standard_gamma(rest)
             share, other = max(taken / (taken + kept), 1e-300), max(kept / (taken + kept), 1e-300)
             log_chance = (own - 1) * math.log(share) + (rest - 1) * math.log(other)
             log_chance -= _log_beta(own, rest) + math.log(left)
-            lifts[place], left = left * share, max(left * other, 1e-150)
+            offsets[place], left = left * share, max(left * other, 1e-150)
         log_density += log_chance
-    lifts[-1] = left
-    joint, total = log_joint(law, latents, lifts)
+    offsets[-1] = left
+    joint, total = log_joint(law, latents, offsets)
     return joint - log_density, total
 
 

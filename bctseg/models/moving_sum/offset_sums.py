@@ -1,40 +1,40 @@
-"""The evidence of a run of counts at one order, summed exactly over the lifts."""
+"""The evidence of a run of counts at one order, summed exactly over the offsets."""
 
 import math
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
+from bctseg._numba.vector_math import exp
 from bctseg.arrays import Floats
-from bctseg.jit import kernel
-from bctseg.models.numeric.latents import Law, log_rest, log_weight, tilt
-from bctseg.vector_math import exp
+from bctseg.models.moving_sum.latents import LatentDistribution, log_rest, log_weight, tilt
 
 
 @kernel
-def _class_logs(law: Law, members: Floats, logs: Floats) -> None:
-    """The summed log weight of a class at each lift."""
+def _class_logs(law: LatentDistribution, members: Floats, logs: Floats) -> None:
+    """The summed log weight of a class at each offset."""
     logs[:] = 0.0
     for member in members:
         if member + len(logs) <= len(law.log_weights):
             weights = law.log_weights[int(member) :]
-            for lift in range(len(logs)):
-                logs[lift] += weights[lift]
+            for offset in range(len(logs)):
+                logs[offset] += weights[offset]
         else:
-            for lift in range(len(logs)):
-                logs[lift] += log_weight(law, member + lift)
+            for offset in range(len(logs)):
+                logs[offset] += log_weight(law, member + offset)
 
 
 @kernel
 def _multiplier(logs: Floats, slack: int) -> float:
-    """A cost for each unit of lift at which the classes' favourite lifts add up to the slack.
+    """A cost for each unit of offset at which the classes' favourite offsets add up to the slack.
 
     Charging it changes no sum, and keeps the terms that matter from underflowing.
     """
     gains = np.empty((len(logs), slack))
     low, high = np.inf, -np.inf
     for place in range(len(logs)):
-        for lift in range(slack):
-            gain = gains[place, lift] = logs[place, lift + 1] - logs[place, lift]
+        for offset in range(slack):
+            gain = gains[place, offset] = logs[place, offset + 1] - logs[place, offset]
             low, high = min(low, gain), max(high, gain)
     for _ in range(64):
         if not high - low > 1 / (slack + 1):
@@ -52,9 +52,9 @@ def _convolve(product: Floats, logs: Floats) -> float:
     top, result = -np.inf, np.zeros(len(product))
     for value in logs:
         top = max(top, value)
-    for lift in range(len(logs)):
-        if logs[lift] > top - 200:
-            factor, target = exp(logs[lift] - top), result[lift:]
+    for offset in range(len(logs)):
+        if logs[offset] > top - 200:
+            factor, target = exp(logs[offset] - top), result[offset:]
             for j in range(len(target)):
                 target[j] += factor * product[j]
     largest = 1e-300
@@ -66,12 +66,12 @@ def _convolve(product: Floats, logs: Floats) -> float:
 
 
 @kernel
-def summed_over_lifts(
-    law: Law, latents: Floats, width: int, slack: int, uniform: float
+def summed_over_offsets(
+    law: LatentDistribution, latents: Floats, width: int, slack: int, uniform: float
 ) -> tuple[float, float]:
     """log p(x | m), and the latents' total at the quantile `uniform` of its posterior.
 
-    Classes have q or q + 1 members, so the total depends only on j, the lift of the larger ones.
+    Classes have q or q + 1 members, so the total depends only on j, the offset of the larger ones.
     """
     size, lowered = len(latents), 0.0
     for latent in latents:
@@ -81,14 +81,14 @@ def summed_over_lifts(
     logs = np.empty((width, slack + 1))
     for place in range(width):
         _class_logs(law, latents[place::width], logs[place])
-        for lift in range(slack + 1 if place < larger else 0):
-            logs[place, lift] -= cost * lift
+        for offset in range(slack + 1 if place < larger else 0):
+            logs[place, offset] -= cost * offset
     multiplier = _multiplier(logs, slack)
     products, scale = np.zeros((2, slack + 1)), multiplier * slack
     products[0, 0] = products[1, 0] = 1.0
     for place in range(width):
-        for lift in range(slack + 1):
-            logs[place, lift] -= multiplier * lift
+        for offset in range(slack + 1):
+            logs[place, offset] -= multiplier * offset
         scale += _convolve(products[1 if place < larger else 0], logs[place])
     least_total = lowered + members * slack
     cumulative, so_far = np.empty(slack + 1), -np.inf

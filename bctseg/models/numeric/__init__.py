@@ -1,1 +1,1 @@
-"""Models of numeric series."""
+"""What the models of numeric series share."""

@@ -11,8 +11,8 @@ import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
+from bctseg._numba.jit import inlined, kernel
 from bctseg.arrays import Floats, Ints
-from bctseg.jit import inlined, kernel
 
 
 @intrinsic

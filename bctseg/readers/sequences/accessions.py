@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bctseg.readers.origin import Entry, Origin, quoted
-from bctseg.readers.residues import sequence_record
+from bctseg.readers.sequences.residues import sequence_record
 from bctseg.records import Record
 
 # What annotation pipelines, sequence editors and ENA's templates write for a missing accession.

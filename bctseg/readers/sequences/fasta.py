@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from bctseg.readers.origin import Entry, Origin, quoted
-from bctseg.readers.residues import sequence_record
+from bctseg.readers.sequences.residues import sequence_record
 from bctseg.readers.streams import decode
 
 MAX_RECORD_BYTES = 2_000_000_000

@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from bctseg.readers.accessions import annotated_entry
 from bctseg.readers.origin import Entry, Origin, quoted
+from bctseg.readers.sequences.accessions import annotated_entry
 from bctseg.readers.streams import decode
 
 _STARTS = {"GenBank": b"LOCUS ", "EMBL": b"ID   ", "UniProt": b"ID   "}

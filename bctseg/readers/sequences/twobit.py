@@ -10,7 +10,7 @@ from typing import IO, Any
 
 from bctseg.errors import DataError
 from bctseg.readers.origin import Entry, Origin, quoted
-from bctseg.readers.residues import sequence_record
+from bctseg.readers.sequences.residues import sequence_record
 from bctseg.readers.streams import Source
 from bctseg.records import Record
 

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from bctseg.readers.layout import Layout, folded, is_word
-from bctseg.readers.numbers import is_measure, is_number
 from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.readers.tables.layout import Layout, folded, is_word
+from bctseg.readers.tables.numbers import is_measure, is_number
 from bctseg.readers.values import plain_spelling
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
-from bctseg.readers.layout import folded
 from bctseg.readers.origin import Origin, listed
+from bctseg.readers.tables.layout import folded
 
 
 def is_frame(data: Any) -> bool:

@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from bctseg.readers.numbers import NO_NUMBER, NO_VALUE, is_measure, is_number
 from bctseg.readers.origin import Origin, listed
-from bctseg.readers.rows import Row, usual_width
+from bctseg.readers.tables.numbers import NO_NUMBER, NO_VALUE, is_measure, is_number
+from bctseg.readers.tables.rows import Row, usual_width
 from bctseg.readers.values import plain_spelling
 
 _MOST_TITLES = 50

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from bctseg.readers.numbers import NO_NUMBER, is_number
 from bctseg.readers.origin import Origin
+from bctseg.readers.tables.numbers import NO_NUMBER, is_number
 
 Row = tuple[int, list[str]]
 

@@ -3,11 +3,11 @@
 from array import array
 from collections.abc import Iterator
 
-from bctseg.readers.columns import choose_columns
-from bctseg.readers.layout import Layout, find_layout
-from bctseg.readers.numbers import NO_NUMBER, Column, is_measure
 from bctseg.readers.origin import Origin, listed, quoted
-from bctseg.readers.rows import (
+from bctseg.readers.tables.columns import choose_columns
+from bctseg.readers.tables.layout import Layout, find_layout
+from bctseg.readers.tables.numbers import NO_NUMBER, Column, is_measure
+from bctseg.readers.tables.rows import (
     SPACES,
     Row,
     declared_separator,
@@ -16,7 +16,7 @@ from bctseg.readers.rows import (
     split_line,
     split_rows,
 )
-from bctseg.readers.shapes import upright
+from bctseg.readers.tables.shapes import upright
 from bctseg.readers.values import column_record
 from bctseg.records import Record
 

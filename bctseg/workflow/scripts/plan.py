@@ -7,9 +7,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from bctseg.cli.display.reporting import Silent
 from bctseg.cli.failures import exit_status
 from bctseg.cli.options import read_options_from, settings_from
-from bctseg.cli.reporting import Silent
 from bctseg.errors import UsageError
 from bctseg.readers import read_records
 from bctseg.records import Record
@@ -22,7 +22,7 @@ NOT_FOR_JOBS = ("region", "share_classes", "output", "format", "table", "bin_wid
 
 def checked_reading(command: str, options: list[str]) -> ReadOptions:
     """Parse the options as each job will, so that a mistake fails once and before any queue."""
-    parser = import_module(f"bctseg.cli.{command}").command
+    parser = import_module(f"bctseg.cli.commands.{command}").command
     values = parser.make_context(f"bctseg {command}", list(options)).params
     if values["inputs"]:
         raise UsageError(f"{values['inputs'][0]} is not an option; files go in inputs")

@@ -9,14 +9,14 @@ import pytest
 from scipy import stats
 
 from bctseg.inference.classes.consensus import consensus
-from bctseg.inference.classes.filtering import draw_knots, draw_path
+from bctseg.inference.classes.filtering import draw_candidates, draw_path
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior, Switching
 from bctseg.models.context_tree.index import scored_offsets
+from bctseg.models.context_tree.pooled import PooledTrees
 from bctseg.models.context_tree.prior import tree_prior
+from bctseg.models.gaussian.pooled import PooledGaussian
 from bctseg.models.numeric.scale import NormalPrior, Scale
-from bctseg.models.pooled.context_tree import PooledTrees
-from bctseg.models.pooled.gaussian import PooledGaussian
 from bctseg.settings import Settings
 from tests import naive
 
@@ -92,12 +92,12 @@ def test_known_noise_has_the_evidence_of_a_multivariate_normal():
 
 @pytest.mark.parametrize("spread", [1.0, 2000.0])
 @pytest.mark.parametrize(
-    ("bounds", "min_length", "knots"),
+    ("bounds", "min_length", "candidates"),
     [((0, 6), 1, range(7)), ((0, 7), 2, (0, 1, 2, 4, 5, 7)), ((0, 1, 7), 3, range(8))],
 )
-def test_paths_are_drawn_by_their_weight(bounds, min_length, knots, spread):
+def test_paths_are_drawn_by_their_weight(bounds, min_length, candidates, spread):
     random = np.random.default_rng(4)
-    prior, knots, density = prior_of(bounds, min_length), np.array(knots), 0.7
+    prior, candidates, density = prior_of(bounds, min_length), np.array(candidates), 0.7
     scores = spread * random.standard_normal((prior.size, 3))
     weights, rate = np.array([0.5, 0.3, 0.1]), 0.4
     switching = Switching(np.log(weights), np.log(rate), np.log(1 - rate + rate * weights))
@@ -105,14 +105,14 @@ def test_paths_are_drawn_by_their_weight(bounds, min_length, knots, spread):
     for classes in itertools.product(range(3), repeat=prior.size):
         path = path_of(classes, bounds)
         steps = prior.steps(path, 3)
-        if set(path.edges) <= set(knots) and prior.allows(steps):
+        if set(path.edges) <= set(candidates) and prior.allows(steps):
             joint[classes] = scores[np.arange(prior.size), classes].sum()
             joint[classes] += switching.log_probability(steps) - steps.changes * np.log(density)
     exact, drawn = naive.probabilities(joint), Counter()
     for _ in range(2000):
         path, log_chance = draw_path(
             lambda starts, _: np.add.reduceat(scores, starts),
-            knots,
+            candidates,
             density,
             switching,
             prior,
@@ -123,9 +123,9 @@ def test_paths_are_drawn_by_their_weight(bounds, min_length, knots, spread):
     assert max(abs(drawn[classes] - p) for classes, p in exact.items()) < 0.035
 
 
-def test_knots_hold_the_changes_and_a_share_of_the_rest():
+def test_candidates_hold_the_changes_and_a_share_of_the_rest():
     random, path = np.random.default_rng(5), path_of([0] * 4 + [1] * 6)
-    times = np.bincount(np.concatenate([draw_knots(path, 0.3, random) for _ in range(3000)]))
+    times = np.bincount(np.concatenate([draw_candidates(path, 0.3, random) for _ in range(3000)]))
     assert times / 3000 == pytest.approx([1, 0.3, 0.3, 0.3, 1, *[0.3] * 5, 1], abs=0.03)
 
 

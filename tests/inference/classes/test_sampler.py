@@ -8,13 +8,13 @@ import pytest
 from bctseg.inference.classes.moves import Sampler, Tuning
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
+from bctseg.models.context_tree.pooled import PooledTrees
 from bctseg.models.context_tree.prior import tree_prior
+from bctseg.models.gaussian.pooled import PooledGaussian
 from bctseg.models.numeric.scale import NormalPrior, Scale
-from bctseg.models.pooled.context_tree import PooledTrees
-from bctseg.models.pooled.gaussian import PooledGaussian
 from bctseg.settings import Settings
 from tests import naive
-from tests.classes import enumeration
+from tests.inference.classes import enumeration
 
 VALUES = np.array([0.1, -0.2, 2.1, 2.4, 0, 0.2])
 SYMBOLS = np.array([0, 0, 0, 0, 0, 1, 2, 1], np.uint8)
@@ -87,7 +87,7 @@ def test_log_joint_is_that_of_the_path_without_hidden_boundaries(make, prior):
         (firm_trees, prior_of(rarity=3), Tuning(1.0, 0.1, 1)),
         (trees, prior_of((0, 4, 6), 2, 2, min_length=2), Tuning(0.5, 0.1, 1)),
     ],
-    ids=["paper", "sparse knots", "records", "trees", "pseudocount", "trees in records"],
+    ids=["paper", "sparse candidates", "records", "trees", "pseudocount", "trees in records"],
 )
 def test_sampler_agrees_with_enumeration(make, prior, tuning):
     model, evidence = make()

@@ -1,4 +1,4 @@
-"""Parting a class by whole runs."""
+"""Splitting a class by whole runs."""
 
 import math
 
@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from bctseg.inference.classes.moves import Sampler
-from bctseg.inference.classes.parting import best_part
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
 from bctseg.inference.classes.search import Found, Search
+from bctseg.inference.classes.split_move import best_split
+from bctseg.models.context_tree.pooled import PooledTrees
 from bctseg.models.context_tree.prior import tree_prior
-from bctseg.models.pooled.context_tree import PooledTrees
 from tests import naive
 
 LENGTHS = np.array([700, 2500, 500, 900, 600, 2000, 800, 500, 1000, 600])
@@ -26,7 +26,7 @@ def runs_of(foreign, seed):
     for t in np.flatnonzero(np.repeat(foreign, LENGTHS) & (random.random(ENDS[-1]) < 0.2)):
         values[t + 1] = values[t]
     model = PooledTrees(values, np.arange(1, len(values)), tree_prior(4, 1, None))
-    return values, model, best_part(model, STARTS, ENDS, random)
+    return values, model, best_split(model, STARTS, ENDS, random)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -55,6 +55,6 @@ def test_parted_classes_are_merged_if_alike_or_too_many(most, left):
     values = np.concatenate([random.choice(4, 500, p=odds[run % 4]) for run in range(8)])
     model = PooledTrees(values.astype(np.uint8), np.arange(4000), tree_prior(4, 0, None))
     sampler = Sampler(model, ClassPrior(np.array([0, 4000]), most, 1.0, 4000.0), random)
-    parted = sampler.state_of(Path(np.arange(9) * 500, np.arange(8)))
-    pruned = Search(sampler, 1e9, lambda work: None)._pruned(Found(parted, parted.log_joint))
+    split = sampler.state_of(Path(np.arange(9) * 500, np.arange(8)))
+    pruned = Search(sampler, 1e9, lambda work: None)._pruned(Found(split, split.log_joint))
     assert pruned.state.classes == left

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from bctseg.models.base import SegmentModel
 from bctseg.models.context_tree import between
 from tests import naive
-from tests.engine.cases import model_of
+from tests.inference.cases import model_of
 
 
 def table_from_blocks(blocks, size):

@@ -10,9 +10,9 @@ import pytest
 import bctseg
 from bctseg.errors import DataError, UsageError
 from tests import naive
-from tests.trees.enumeration import all_trees, counts_at, log_estimate, log_prior
+from tests.models.context_tree.enumeration import all_trees, counts_at, log_estimate, log_prior
 
-(LAMBDA,) = bctseg.read(Path(__file__).parents[2] / "data/lambda.fa")
+(LAMBDA,) = bctseg.read(Path(__file__).parents[3] / "data/lambda.fa")
 CODES = np.append(LAMBDA.values, 3 - LAMBDA.values[2000::-1])
 REAL = "".join("ACGT"[code] for code in CODES)
 

@@ -13,7 +13,7 @@ from bctseg.models.context_tree.index import index_contexts, scored_offsets
 from bctseg.models.context_tree.prior import tree_prior
 from bctseg.models.context_tree.top import top_trees
 from bctseg.records import MISSING
-from tests.trees.enumeration import counts_at, log_prior, tree_joints
+from tests.models.context_tree.enumeration import counts_at, log_prior, tree_joints
 
 
 @st.composite

@@ -121,9 +121,9 @@ def test_refusals_name_their_cause(content, cause):
     ("limit", "content", "cause"),
     [
         ("streams.MAX_WHOLE_BYTES", "0\n1\n" * 99, "over the limit"),
-        ("fasta.MAX_RECORD_BYTES", ">a\nAC\n>b\n" + "ACGT" * 99, "line 3: the record is over"),
+        ("sequences.fasta.MAX_RECORD_BYTES", ">a\nAC\n>b\n" + "ACGT" * 99, "line 3: the record is over"),
         ("formats.MAX_LINES", "0\n1\n" * 101, "200 lines"),
-        ("fasta.MAX_ID", ">" + "ACGT" * 99, "start the sequence on a new line"),
+        ("sequences.fasta.MAX_ID", ">" + "ACGT" * 99, "start the sequence on a new line"),
     ],
 )
 def test_limits_hold_after_decompression(monkeypatch, limit, content, cause):

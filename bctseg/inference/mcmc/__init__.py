@@ -1,0 +1,1 @@
+"""Markov chains over segmentations: the samplers, and how they are run and diagnosed."""

@@ -1,0 +1,1 @@
+"""Summing over all segmentations, by the recursions of Fearnhead (2006)."""
