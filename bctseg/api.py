@@ -1,10 +1,11 @@
-"""The Python interface. Keywords are the command line's options, with `_` for `-`."""
+"""The Python interface. Keywords are the command line's options, with `_` for `-`.
+
+The typed keywords below are for editors and type checkers. A test holds them to `options.py`.
+"""
 
 import os
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import fields
-from numbers import Integral
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
@@ -14,7 +15,7 @@ from bctseg.readers import as_records
 from bctseg.records import Record
 from bctseg.results.types import Result
 from bctseg.runtime import Reporter, Runtime
-from bctseg.settings import ReadOptions, Settings, saved_parameters
+from bctseg.settings import ReadOptions, Settings, options_of, saved_parameters
 
 
 class _Reading(TypedDict, total=False):
@@ -70,10 +71,10 @@ def read(source: Any, *, model: str = "context-tree", **options: Unpack[_Reading
     A file is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a table or plain text,
     compressed or not. A numeric `model` reads numbers instead of symbols.
     """
-    _refuse_others("read", options, _Reading)
+    _refuse_others("read", options, ReadOptions.rows)
     if isinstance(source, str) and _names_a_file(source):
         source = Path(source)
-    return list(as_records(source, _split({"model": model, **options})[1], Reporter()))
+    return list(as_records(source, _split("fit", {"model": model, **options})[1], Reporter()))
 
 
 def fit(data: Any, **options: Unpack[_Fit]) -> Result:
@@ -82,13 +83,11 @@ def fit(data: Any, **options: Unpack[_Fit]) -> Result:
     `data` is a string of symbols, a list, an array, a data frame, a Biopython record, a
     `pathlib.Path` or an open file in any format that `read` takes, or what `read` returns.
     """
-    _refuse_others("fit", options, _Fit)
     return _segment("fit", data, options)
 
 
 def exact(data: Any, **options: Unpack[_Exact]) -> Result:
     """The posterior that `fit` samples, with no sampling error. Long records are refused."""
-    _refuse_others("exact", options, _Exact)
     return _segment("exact", data, options)
 
 
@@ -103,8 +102,7 @@ def map_trees(
     """The `top` trees of each segment: those of a `result`, those cut `at`, or the whole record."""
     from bctseg.analysis.trees import inherit_options, tree_parameters, tree_records
 
-    _refuse_others("map_trees", options, _Trees)
-    settings, reading, runtime = _split(options)
+    settings, reading, runtime = _split("map-trees", options)
     if result is not None:
         if not isinstance(result, Result):
             raise UsageError("result must be what fit or exact returned")
@@ -120,31 +118,30 @@ def map_trees(
 
 
 def _segment(command: str, data: Any, options: Mapping[str, Any]) -> Result:
-    settings, reading, runtime = _split(options)
+    settings, reading, runtime = _split(command, options)
+    if command == "exact":
+        settings.declaration.check_exact(settings)
     records = as_records(data, reading, runtime.reporter)
     with runtime:
         found = list(segment_records(records, settings, command, runtime))
     return Result(command, saved_parameters(command, settings, reading), found)
 
 
-def _split(options: Mapping[str, Any]) -> tuple[Settings, ReadOptions, Runtime]:
+def _split(command: str, options: Mapping[str, Any]) -> tuple[Settings, ReadOptions, Runtime]:
+    rows = options_of(command)
+    known = rows.keys() & {*Settings.rows, *ReadOptions.rows, "threads"}
+    _refuse_others(command.replace("-", "_"), options, known)
     given = {name: value for name, value in options.items() if value is not None}
     if isinstance(given.get("region"), str):
         given["region"] = [given["region"]]
-    threads = given.get("threads", 1)
-    if not isinstance(threads, Integral) or threads < 0:
-        raise UsageError(f"threads must be a whole number from 0, not {threads!r}")
-
-    def among(kind: Any) -> dict[str, Any]:
-        return {field.name: given[field.name] for field in fields(kind) if field.name in given}
-
-    settings = Settings(**among(Settings))
-    reading = ReadOptions(**among(ReadOptions), numeric=settings.numeric)
-    return settings, reading, Runtime(int(threads))
+    threads = given.get("threads", rows["threads"].default)
+    rows["threads"].check(threads)
+    settings = Settings.among(given)
+    return settings, ReadOptions.among(given, numeric=settings.numeric), Runtime(int(threads))
 
 
-def _refuse_others(function: str, options: Mapping[str, Any], known: type) -> None:
-    for name in options.keys() - known.__annotations__.keys():
+def _refuse_others(function: str, options: Mapping[str, Any], known: Iterable[str]) -> None:
+    for name in options.keys() - known:
         raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
 
 

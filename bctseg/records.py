@@ -6,6 +6,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from bctseg.errors import DataError
+
 MISSING = 255
 
 
@@ -37,3 +39,9 @@ class Record:
     def label_at(self, position: int) -> str | None:
         """The label at a coordinate, if the record has labels."""
         return None if self.labels is None else self.labels[position - self.start]
+
+    def refuse(self, faulty: NDArray[Any], why: str) -> None:
+        """Raise, naming the first of the `faulty` numbers, if there is one."""
+        if faulty.any():
+            at = int(faulty.argmax())
+            raise DataError(f"{self.values[at]:.15g} at position {self.start + at:,} {why}")

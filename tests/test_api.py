@@ -1,16 +1,12 @@
 """The Python interface, and records of awkward shapes."""
 
-import dataclasses
-
 import numpy as np
 import pytest
 from Bio.Seq import Seq
 from Bio.SeqRecord import SeqRecord
 
 import bctseg
-from bctseg import api
 from bctseg.models.context_tree.rotation import least_rotation
-from bctseg.settings import ReadOptions, Settings
 
 
 def dna(seed, *parts):
@@ -40,11 +36,6 @@ def test_trees_follow_a_result():
     (record,) = bctseg.map_trees(TEXT, result=result, top=2).records
     assert [segment.start for segment in record.segments] == [1, *positions(result)]
     assert all(len(segment.trees) == 2 for segment in record.segments)
-
-
-def test_fit_takes_every_option_of_the_command_line():
-    names = {f.name for kind in (Settings, ReadOptions) for f in dataclasses.fields(kind)}
-    assert set(api._Fit.__annotations__) == names - {"numeric"} | {"threads"}
 
 
 def test_wrong_calls_name_their_cause():

@@ -12,10 +12,9 @@ import subprocess
 
 import pytest
 
-from tests.process import ROOT, environment, lacks, path_with_command
+from tests.process import BLOCK, ROOT, environment, lacks, path_with_command
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 OPTIONAL_TOOL = re.compile(r"\b(bedtools|tabix|bgzip|make) ")
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -51,7 +50,9 @@ def test_examples_run(page, tmp_path, monkeypatch, capsys):
             for line in words_by_line(code) if printed is not None else []:
                 assert line in words_by_line(printed), printed
         elif mark.startswith("file: "):
-            (tmp_path / "scratch" / mark.removeprefix("file: ")).write_text(code)
+            path = tmp_path / "scratch" / mark.removeprefix("file: ")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(code)
         elif mark != "not run" and language == "sh":
             printed = None if lacks(*OPTIONAL_TOOL.findall(code)) else run_shell(code, variables)
         elif mark != "not run" and language == "python":

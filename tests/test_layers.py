@@ -1,12 +1,24 @@
 """Imports run one way, as docs/architecture.md lays out."""
 
+import ast
 import re
 from pathlib import Path
 
 import bctseg
+from bctseg.models.registry import MODELS
 
 PACKAGE = Path(bctseg.__file__).parent
-LAYERS = ["cli", "api", "plots", "analysis", "readers", "inference", "models", "results"]
+LAYERS = [
+    "cli",
+    "api",
+    "plots",
+    "analysis",
+    "readers",
+    "inference",
+    "results",
+    "settings",
+    "models",
+]
 
 
 def rank(name):
@@ -22,3 +34,15 @@ def test_no_package_imports_one_above_it():
         if rank(imported) < rank(own)
     ]
     assert upward == []
+
+
+def test_only_a_models_own_folder_compares_with_its_name():
+    comparing = [
+        f"{path.relative_to(PACKAGE)}:{node.lineno}"
+        for path in PACKAGE.rglob("*.py")
+        if path.relative_to(PACKAGE).parts[0] != "models"
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Compare)
+        and any(isinstance(part, ast.Constant) and part.value in MODELS for part in ast.walk(node))
+    ]
+    assert comparing == []

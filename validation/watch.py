@@ -104,7 +104,7 @@ def _cost_of_few_starts(count: int) -> Iterator[Check]:
     for name in ("dependence only", "variable memory"):
         records = [record for record, _ in draws(name, _CHANGING[name], count)]
         pairs = [(_alarms(r), _alarms(r, starts=len(r), memory=1000)) for r in records]
-        yield _compared(f"{WatchOptions.starts} starts beside all, {name}", pairs)
+        yield _compared(f"{WatchOptions().starts} starts beside all, {name}", pairs)
 
 
 def _cost_of_forgetting(count: int) -> Check:

@@ -60,10 +60,12 @@ def assemble(
         Locations(places[order], posterior.probabilities[order]),
         posterior.map_log_joint,
         posterior.log_evidence,
+        posterior.log_evidence_no_change,
         diagnostics=posterior.diagnostics,
         composition=_composition(record),
         labels=_labels(record),
         warnings=warnings,
+        method=posterior.method,
     )
 
 

@@ -7,33 +7,23 @@ from functools import cached_property
 import numpy as np
 
 from bctseg.analysis.assemble import segments_of
-from bctseg.analysis.series import Observed, describe, observed, series_of
+from bctseg.analysis.series import describe, observed, series_of
 from bctseg.analysis.symbols import unscored_warnings, why_unscored
 from bctseg.arrays import Floats, Ints
 from bctseg.errors import DataError
 from bctseg.inference.classes.paths import Path
-from bctseg.inference.levels import Track
-from bctseg.models.context_tree.describe import tree_depth
+from bctseg.inference.posterior import Track
+from bctseg.models.base import Numbers, Symbols
 from bctseg.models.context_tree.index import scored_offsets
-from bctseg.models.context_tree.pooled import PooledTrees
-from bctseg.models.context_tree.prior import JEFFREYS, tree_prior
-from bctseg.models.gaussian.pooled import PooledGaussian
-from bctseg.models.numeric.scale import NormalPrior, Scale
+from bctseg.models.declaration import Description
+from bctseg.models.numeric.scale import Scale
 from bctseg.models.pooled import PooledModel
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
 from bctseg.settings import Settings
 
-Description = dict[str, int | float | None]
-
 _DNA_RELUCTANCE = 300.0
 """Real DNA drifts within any class. With cheaper changes, classes chase that and islands fray."""
-_DNA_PSEUDOCOUNT = 8.0
-"""Real DNA is near uniform in most contexts. A prior that knows it makes a small class cheaper."""
-_LONG_DNA = 50_000
-"""On shorter DNA, chains seldom converge among the near ties that a concentrated prior makes."""
-_CLEAR_GAIN = 10.0
-"""In nats."""
 
 
 class ClassData(ABC):
@@ -47,18 +37,15 @@ class ClassData(ABC):
     caveats: list[list[str]]
     blank: Description
 
+    _settings: Settings
+    _data: Symbols | Numbers
     concentration: float
     reluctance = 1.0
     """By default the prior expects one boundary in this many times the data."""
 
-    @property
-    @abstractmethod
-    def model(self) -> PooledModel: ...
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        """The values that were chosen from the data."""
-        return {}
+    @cached_property
+    def model(self) -> PooledModel:
+        return self._settings.declaration.pool(self._data, self._settings)
 
     @abstractmethod
     def why_unscored(self, place: int) -> str: ...
@@ -103,29 +90,14 @@ class _Symbols(ClassData):
         if len(alphabets) > 1:
             raise DataError("records that share classes differ in alphabet; give --alphabet")
         self._alphabet = max(alphabets, default=())
-        self._is_dna = set(self._alphabet) in ({*"ACGT"}, {*"ACGU"})
-        if self._is_dna:
-            self.reluctance = _DNA_RELUCTANCE
-
-    @cached_property
-    def model(self) -> PooledTrees:
-        values, offsets = self.records[0].values, self.offsets[0]
-        if self.records[1:]:
-            values = np.concatenate([record.values for record in self.records])
-            firsts = np.cumsum([0, *map(len, self.records)])
+        values, offsets = records[0].values, self.offsets[0]
+        if records[1:]:
+            values = np.concatenate([record.values for record in records])
+            firsts = np.cumsum([0, *map(len, records)])
             offsets = np.concatenate([own + firsts[at] for at, own in enumerate(self.offsets)])
-        trees = tree_prior(len(self._alphabet), self._settings.context_depth, self._settings.beta)
-        given = self._settings.pseudocount
-        usual = PooledTrees(values, offsets, trees, float(given or JEFFREYS))
-        if given or not self._is_dna or usual.size < _LONG_DNA:
-            return usual
-        concentrated = usual.with_pseudocount(_DNA_PSEUDOCOUNT)
-        gain = concentrated.log_evidence_whole() - usual.log_evidence_whole()
-        return concentrated if gain > _CLEAR_GAIN else usual
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return {"pseudocount": self.model.pseudocount}
+        self._data = Symbols(values, offsets, self._alphabet)
+        if self._data.is_dna:
+            self.reluctance = _DNA_RELUCTANCE
 
     def why_unscored(self, place: int) -> str:
         return why_unscored(self.records[place], self._settings.context_depth)
@@ -134,15 +106,13 @@ class _Symbols(ClassData):
         return "holds only one kind of symbol" if len(self._alphabet) < 2 else None
 
     def describe_class(self, starts: Ints, ends: Ints) -> tuple[Description, list[float] | None]:
-        members, model, depth = _members(starts, ends), self.model, 0
-        if not self.why_constant():
-            depth = tree_depth(model.index, model.prior, members, model.pseudocount)
-        pooled = Record("", model.index.symbols[members], self._alphabet)
-        (whole,) = segments_of(pooled, [], [{"depth": depth}])
+        members, data = _members(starts, ends), self._data
+        pooled = Record("", data.values[data.offsets[members]], self._alphabet)
+        (whole,) = segments_of(pooled, [], [self.model.describe(members)])
         return whole.description, whole.frequencies
 
 
-def _observed(record: Record) -> Observed:
+def _observed(record: Record) -> Numbers:
     try:
         return observed(record)
     except DataError as error:
@@ -157,19 +127,11 @@ class _Numbers(ClassData):
         seen = [_observed(record) for record in records]
         self.offsets, self.caveats = [one.offsets for one in seen], [[] for _ in records]
         self._values = np.concatenate([np.empty(0), *(one.values for one in seen)])
+        self._data = Numbers(self._values, np.concatenate(self.offsets))
 
     @cached_property
     def _scale(self) -> Scale:
         return Scale.of(self._values)
-
-    @cached_property
-    def model(self) -> PooledGaussian:
-        prior = NormalPrior.of(self._scale, self._settings)
-        return PooledGaussian(self._values, self._scale, prior)
-
-    @property
-    def parameters(self) -> dict[str, float]:
-        return self.model.prior.parameters(self._scale)
 
     def why_unscored(self, place: int) -> str:
         return "all values are missing" if len(self.records[place]) else "empty record"

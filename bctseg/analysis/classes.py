@@ -13,10 +13,11 @@ from bctseg.inference.classes.fit import ClassPosterior, class_posterior
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.classes.prior import ClassPrior
 from bctseg.inference.mcmc.chains import Schedule
+from bctseg.options import MAX_CLASSES
 from bctseg.records import Record
 from bctseg.results.types import RecordResult, SegmentClass
 from bctseg.runtime import Runtime
-from bctseg.settings import MAX_CLASSES, Settings
+from bctseg.settings import Settings
 
 _CROWDED = 0.001
 _LEAST_RATE = 1e-300
@@ -73,7 +74,9 @@ def _posterior(
     if prior.records == 1 and prior.size < 2 * prior.min_length:
         why = f"too short to hold a change ({prior.size:,} scored positions)"
     if why is None and prior.most > 1:
-        return class_posterior(data.model, prior, Schedule.of(settings), runtime)
+        posterior = class_posterior(data.model, prior, Schedule.of(settings), runtime)
+        named = [replace(part, method="classes") for part in posterior.records]
+        return replace(posterior, records=named)
     whole = Path(prior.bounds, np.zeros(prior.records, np.int64))
     log_joint = data.model.log_evidence_whole() + prior.log_probability(prior.steps(whole, 1))
     certain = without_change(log_joint, settings, "fit", why or "")
@@ -114,7 +117,7 @@ def _result(
         parameters={
             "concentration": prior.concentration,
             "change_rate": 1 / (1 + prior.rarity),
-            **data.parameters,
+            **data.model.parameters,
         },
         warnings=data.caveats[place] + result.warnings,
     )

@@ -6,10 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from bctseg.analysis.assemble import assemble
-from bctseg.analysis.numeric_fits import Fitted, Job, fit_model, unchanging
-from bctseg.analysis.posterior import without_change
-from bctseg.analysis.series import describe, observed, refuse, series_of
+from bctseg.analysis.posterior import described_posterior, prior_from, without_change
+from bctseg.analysis.series import describe, observed, series_of
 from bctseg.arrays import Floats
+from bctseg.inference.levels import independent_track, thinned
+from bctseg.inference.posterior import Posterior, Track
+from bctseg.models.base import Numbers
+from bctseg.models.declaration import NoChange, Setup
+from bctseg.models.numeric.base import LevelModel
+from bctseg.models.numeric.scale import Scale
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
 from bctseg.runtime import Runtime
@@ -26,55 +31,64 @@ def segment_numbers(
     record: Record, settings: Settings, command: str, runtime: Runtime
 ) -> RecordResult:
     """The result of `fit` or `exact` for one record."""
-    seen = observed(record)
-    _check_support(record, settings.family)
-    if not len(seen.values):
+    data, declaration = observed(record), settings.declaration
+    declaration.check_data(record, settings)
+    if not len(data.values):
         why = "all values are missing" if len(record) else "empty record"
-        return assemble(record, seen.offsets, without_change(0.0, settings, command, why), [{}])
-    job = Job(seen, settings, command, runtime)
-    if len(seen.values) == 1:
-        fitted = unchanging(job, "too short to hold a change (1 value)")
-    elif seen.values.min() == seen.values.max() and not settings.changes:
-        fitted = unchanging(job, "all values are the same")
-    else:
-        fitted = fit_model(job)
-    changes = fitted.posterior.changes
-    descriptions = describe(seen.values, changes)
-    if settings.model == "moving-sum":
-        for description, order in zip(descriptions, fitted.orders, strict=True):
-            description["order"] = order
-    result = assemble(record, seen.offsets, fitted.posterior, descriptions)
-    caveats = [_BLURRED] if fitted.scale.blurred else []
+        return assemble(record, data.offsets, without_change(0.0, settings, command, why), [{}])
+    try:
+        setup = _built(data, settings)
+        scale = setup.scale or Scale.of(data.values)
+        posterior = _fitted(setup, settings, command, runtime)
+    except NoChange as reason:
+        setup, scale, size = Setup(None), Scale.of(data.values), len(data.values)
+        posterior = replace(
+            without_change(0.0, settings, command, str(reason)),
+            track=Track(
+                np.full(size, scale.mean), np.full(size, scale.variance / max(size - 1, 1))
+            ),
+            descriptions=[dict(declaration.blank)],
+        )
+    pairs = zip(describe(data.values, posterior.changes), posterior.descriptions or (), strict=True)
+    result = assemble(record, data.offsets, posterior, [usual | own for usual, own in pairs])
+    caveats = [_BLURRED] if scale.blurred else []
+    if len(posterior.changes) >= 2 and not declaration.allows_drift:
+        caveats += _drift_warnings(scale.standard(data.values))
     return replace(
         result,
-        log_evidence_no_change=fitted.log_evidence_no_change,
-        series=series_of(record, seen.offsets, fitted.scale, fitted.track),
-        parameters=fitted.parameters,
-        warnings=result.warnings + caveats + _dependence_warnings(seen.values, fitted, settings),
+        series=posterior.track and series_of(record, data.offsets, scale, posterior.track),
+        parameters=dict(setup.parameters),
+        warnings=result.warnings + caveats,
     )
 
 
-def _check_support(record: Record, family: str | None) -> None:
-    values = record.values
-    if family == "gamma":
-        refuse(record, values <= 0, "is not positive, as --family gamma needs")
-    elif family == "negative-binomial":
-        refuse(record, values < 0, "is negative, but --family negative-binomial needs counts")
-        fractional = np.floor(values) < values
-        refuse(record, fractional, "is not whole, but --family negative-binomial needs counts")
+def _built(data: Numbers, settings: Settings) -> Setup:
+    if len(data.values) == 1:
+        raise NoChange("too short to hold a change (1 value)")
+    if data.values.min() == data.values.max() and not settings.changes:
+        raise NoChange("all values are the same")
+    return settings.declaration.build(data, settings)
 
 
-def _dependence_warnings(values: Floats, fitted: Fitted, settings: Settings) -> list[str]:
+def _fitted(setup: Setup, settings: Settings, command: str, runtime: Runtime) -> Posterior:
+    """The posterior, with what the method left to the model filled in."""
+    model = setup.model
+    prior = prior_from(settings, model.size, spaced=False, rate=setup.parameters.get("change_rate"))
+    posterior = described_posterior(model, prior, settings, command, runtime)
+    if posterior.track is None and posterior.draws is not None and isinstance(model, LevelModel):
+        draws = thinned(posterior.draws, model.size, model.sweep_cost)
+        return replace(posterior, track=independent_track(draws, model.size, model.levels))
+    return posterior
+
+
+def _drift_warnings(standard: Floats) -> list[str]:
     """Models of independent noise explain drift by changes, which users should know."""
-    if settings.model == "moving-sum" or len(fitted.posterior.changes) < 2:
-        return []
     # Without dependence, values two apart differ as much as neighbours do. The largest steps are
     # clipped, since changes make them.
-    standard = fitted.scale.standard(values)
     near, far = np.abs(np.diff(standard)), np.abs(standard[2:] - standard[:-2])
     limit = np.quantile(far, 0.8)
     near_spread, far_spread = (np.mean(np.minimum(steps, limit) ** 2) for steps in (near, far))
-    if far_spread <= near_spread * (1 + max(_NOTABLE_CORRELATION, 5 / math.sqrt(len(values)))):
+    if far_spread <= near_spread * (1 + max(_NOTABLE_CORRELATION, 5 / math.sqrt(len(standard)))):
         return []
     return [
         "neighbouring values are correlated, so some changes may be only drift; "

@@ -1,14 +1,13 @@
-"""The step from a model to its posterior that all models with independent segments share."""
+"""The steps from a model to its posterior that symbols and numbers share."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from bctseg.inference.mcmc.chains import Schedule
+from bctseg.inference.dispatch import infer
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
-from bctseg.models.base import SegmentModel
 from bctseg.results.types import Diagnostics
 from bctseg.runtime import Runtime
 from bctseg.settings import Settings
@@ -40,35 +39,19 @@ def symbol_prior(settings: Settings, size: int, symbols: int) -> Prior:
     return prior_from(settings, size, learning_length=_LEARNING_PER_SYMBOL * max(symbols, 3))
 
 
-def infer(
-    model: SegmentModel,
-    prior: Prior,
-    settings: Settings,
-    command: str,
-    runtime: Runtime,
-    draws: int = 0,
+def described_posterior(
+    model: Any, prior: Prior, settings: Settings, command: str, runtime: Runtime
 ) -> Posterior:
-    """Run `fit` or `exact`. With no room for the changes asked for, report none and say so."""
-    caveats = []
-    if prior.known is not None and prior.known > prior.room:
-        caveats = [
-            f"{prior.size:,} scored positions leave no room for --changes {prior.known}; "
-            "reporting no change"
-        ]
-        prior = replace(prior, known=0)
-    elif prior.room == 0 and prior.known is None:
-        caveats = [f"too short to hold a change ({prior.size:,} scored positions)"]
-    if prior.circular and prior.most < 2:
-        prior = replace(prior, circular=False, known=0, cap=None)
-    if command == "exact":
-        from bctseg.inference.recursion.exact import exact_posterior
-
-        posterior = exact_posterior(model, prior, runtime, draws)
-    else:
-        from bctseg.inference.fit import sample_posterior
-
-        posterior = sample_posterior(model, prior, Schedule.of(settings), runtime)
-    return replace(posterior, warnings=[*caveats, *posterior.warnings])
+    """The posterior, with what the model says of its segments and of no change."""
+    posterior = infer(model, prior, settings, command, runtime)
+    if posterior.descriptions is None:
+        described = settings.declaration.describe(model, *prior.ranges(posterior.changes), runtime)
+        posterior = replace(posterior, descriptions=described)
+    if posterior.log_evidence_no_change is not None:
+        return posterior
+    known = not settings.numeric and not len(posterior.changes)  # That saves a sweep of a genome.
+    unchanged = posterior.map_log_joint if known else model.evidence(0, prior.size)
+    return replace(posterior, log_evidence_no_change=unchanged)
 
 
 def without_change(log_evidence: float, settings: Settings, command: str, why: str) -> Posterior:
@@ -85,4 +68,5 @@ def without_change(log_evidence: float, settings: Settings, command: str, why: s
         log_evidence if command == "exact" else None,
         certain if command == "fit" else None,
         warnings=[why],
+        method="none",
     )

@@ -45,6 +45,7 @@ class RecordPrediction:
     zero_one_loss: float | None
     next: list[float] | None
     predictions: Predictions
+    method: str = "tree-weighting"
 
 
 def predict_record(

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from bctseg.errors import DataError
+from bctseg.inference.dispatch import choose_method
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
 from bctseg.runtime import Reporter, Runtime
@@ -15,7 +16,7 @@ def segment_records(
 ) -> Iterator[RecordResult]:
     """Each record's result, in input order and as soon as it is ready. Reports its warnings."""
     records = _noting_circles(records, settings, runtime.reporter)
-    if settings.classes is not None:
+    if choose_method(settings, command) == "classes":
         from bctseg.analysis.classes import classify_records
 
         results = classify_records(records, settings, runtime)

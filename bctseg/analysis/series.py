@@ -1,45 +1,25 @@
 """A record of numbers as the models see it, and as its result shows it."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.errors import DataError
-from bctseg.inference.levels import Track
+from bctseg.inference.posterior import Track
+from bctseg.models.base import Numbers
+from bctseg.models.declaration import Description
 from bctseg.models.numeric.scale import Scale
 from bctseg.records import Record
 from bctseg.results.types import Series
 
 
-class Observed(NamedTuple):
-    """The values that are not missing, and where each stands in the record."""
-
-    offsets: Ints
-    values: Floats
-
-    @property
-    def run_starts(self) -> Ints:
-        """The values that follow a gap."""
-        return np.flatnonzero(np.diff(self.offsets) > 1) + 1
-
-
-def observed(record: Record) -> Observed:
+def observed(record: Record) -> Numbers:
     """What there is to score. Infinite values are refused."""
     values = np.asarray(record.values, dtype=np.float64)
-    refuse(record, np.isinf(values), "is infinite; replace it with a finite number or NA")
+    record.refuse(np.isinf(values), "is infinite; replace it with a finite number or NA")
     offsets = np.flatnonzero(~np.isnan(values))
-    return Observed(offsets, values[offsets])
+    return Numbers(values[offsets], offsets)
 
 
-def refuse(record: Record, faulty: np.ndarray, why: str) -> None:
-    """Raise, naming the first of the record's `faulty` values, if there is one."""
-    if faulty.any():
-        at = int(faulty.argmax())
-        raise DataError(f"{record.values[at]:.15g} at position {record.start + at:,} {why}")
-
-
-def describe(values: Floats, changes: Ints) -> list[dict[str, int | float | None]]:
+def describe(values: Floats, changes: Ints) -> list[Description]:
     """The mean and standard deviation of each segment's values."""
     starts = np.append(0, changes)
     counts = np.diff(starts, append=len(values))

@@ -15,12 +15,12 @@ from bctseg.inference.prior import Prior
 from bctseg.models.context_tree.chain import Chain, named_chain
 from bctseg.models.context_tree.draw import draw_chain, draw_symbols
 from bctseg.models.context_tree.prior import tree_prior
+from bctseg.options import MAX_ALPHABET, MAX_LENGTH
 from bctseg.records import Record
 from bctseg.results.contexts import leaf_paths
 from bctseg.results.types import Leaf, RecordResult
-from bctseg.settings import MAX_ALPHABET, Settings
+from bctseg.settings import Settings
 
-MAX_LENGTH = 2**31 - 1
 _ATTEMPTS = 20_000
 _ROUNDING = 0.011
 """How far a row of probabilities may be from summing to one, so that 0.33 will do for a third."""

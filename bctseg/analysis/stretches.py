@@ -14,7 +14,7 @@ from bctseg.models.context_tree.index import scored_offsets
 from bctseg.models.context_tree.prior import JEFFREYS
 from bctseg.records import Record
 from bctseg.results.types import RecordResult, Result, Segment
-from bctseg.settings import Settings, check_option
+from bctseg.settings import Settings
 
 _NAMELESS = "stdin"
 _REMEDY = "give the input and the options that made it"
@@ -40,7 +40,7 @@ class CutRecord(NamedTuple):
         """The one that the saved result was found with."""
         saved = self.saved.parameters.get("pseudocount", JEFFREYS) if self.saved else JEFFREYS
         try:
-            check_option("pseudocount", saved)
+            Settings.rows["pseudocount"].check(saved)
         except UsageError as error:
             raise DataError(f"the result for {self.record.id} is damaged: {error}") from None
         return float(saved)
@@ -114,7 +114,7 @@ def _cut_as(record: Record, saved: RecordResult, result: Result, settings: Setti
     cut = _cut(
         replace(record, values=part, start=first, labels=None),
         segments,
-        settings if whole else replace(settings, circular=False),
+        settings if whole else settings.replace(circular=False),
         first in starts,
         saved,
     )

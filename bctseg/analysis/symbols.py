@@ -1,4 +1,4 @@
-"""Segmenting a record of symbols with context trees."""
+"""Segmenting a record of symbols."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.analysis.assemble import assemble
-from bctseg.analysis.posterior import infer, symbol_prior, without_change
+from bctseg.analysis.posterior import described_posterior, symbol_prior, without_change
 from bctseg.arrays import Codes, Ints
-from bctseg.models.context_tree.describe import tree_depth
+from bctseg.models.base import Symbols
 from bctseg.models.context_tree.index import scored_offsets
-from bctseg.models.context_tree.model import ContextTreeModel
-from bctseg.models.context_tree.prior import tree_prior
 from bctseg.models.context_tree.rotation import least_rotation
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
@@ -43,16 +41,12 @@ def segment_symbols(
     if not len(places) or len(record.alphabet) < 2:
         why = "holds only one kind of symbol" if len(places) else why_unscored(record, depth)
         nothing = without_change(0.0, settings, command, why)
-        return assemble(record, places, nothing, [{"depth": 0}])
-    trees = tree_prior(len(record.alphabet), depth, settings.beta)
-    model = ContextTreeModel(values, offsets, trees)
-    prior = symbol_prior(settings, len(places), trees.symbols)
-    posterior = infer(model, prior, settings, command, runtime)
-    ranges = [slice(*bounds) for bounds in zip(*prior.ranges(posterior.changes), strict=True)]
-    depths = runtime.map(lambda members: tree_depth(model.index, trees, members), ranges)
-    result = assemble(record, places, posterior, [{"depth": d} for d in depths], settings.circular)
-    unchanged = model.evidence(0, prior.size) if result.changes else result.map_log_joint
-    return replace(result, log_evidence_no_change=unchanged, warnings=caveats + result.warnings)
+        return assemble(record, places, nothing, [settings.declaration.blank])
+    setup = settings.declaration.build(Symbols(values, offsets, record.alphabet), settings)
+    prior = symbol_prior(settings, len(places), len(record.alphabet))
+    posterior = described_posterior(setup.model, prior, settings, command, runtime)
+    result = assemble(record, places, posterior, posterior.descriptions or (), settings.circular)
+    return replace(result, parameters=dict(setup.parameters), warnings=caveats + result.warnings)
 
 
 def unscored_warnings(possible: int, scored: int) -> list[str]:

@@ -2,23 +2,21 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from numbers import Integral
 from typing import Any, NamedTuple
 
 from bctseg.analysis.pools import Pool, class_of, pools, record_groups
 from bctseg.analysis.stretches import CutRecord
-from bctseg.errors import DataError, UsageError
+from bctseg.errors import DataError
 from bctseg.models.context_tree.chain import Chain, context_name
 from bctseg.models.context_tree.contexts import max_log_likelihood
 from bctseg.models.context_tree.stationary import stationary_frequencies
 from bctseg.models.context_tree.top import RankedTree, top_trees
+from bctseg.models.declaration import Description
 from bctseg.records import Record
 from bctseg.results.types import Leaf, RecordResult, Result, Segment, SegmentClass, Tree
 from bctseg.runtime import Reporter, Runtime
-from bctseg.settings import ReadOptions, Settings
+from bctseg.settings import ReadOptions, Settings, options_of
 
-MAX_TOP = 10_000
 _LOG_LARGEST = math.log(1e308)
 
 
@@ -30,10 +28,10 @@ def inherit_options(
     def inherited(options: Any, *names: str) -> Any:
         saved = {name: result.parameters.get(name) for name in names}
         left_open = [name for name in names if getattr(options, name) is None]
-        return replace(options, **{name: saved[name] for name in left_open})
+        return options.replace(**{name: saved[name] for name in left_open})
 
     circular = settings.circular or bool(result.parameters.get("circular"))
-    settings = replace(inherited(settings, "depth", "beta"), circular=circular)
+    settings = inherited(settings, "depth", "beta").replace(circular=circular)
     if reading.alphabet is None and reading.bins is None:
         reading = inherited(reading, "alphabet", "bins")
     return settings, inherited(reading, "column")
@@ -57,8 +55,7 @@ def tree_records(
     regions: bool = False,
 ) -> Iterator[RecordResult]:
     """Each record's trees, lazily. Segments come from `at` or `result`, or are the whole record."""
-    if not isinstance(top, Integral) or not 1 <= top <= MAX_TOP:
-        raise UsageError(f"--top must be a whole number from 1 to {MAX_TOP:,}, not {top!r}")
+    options_of("map-trees")["top"].check(top)
     groups = record_groups(records, settings, at, result, regions)
     described = runtime.stream(lambda cuts: _describe(cuts, settings, top, runtime), groups)
     return _warned((record for group in described for record in group), runtime.reporter)
@@ -74,7 +71,7 @@ def _warned(records: Iterable[RecordResult], reporter: Reporter) -> Iterator[Rec
 class _Fitted(NamedTuple):
     """The first three are the last fields of a `Segment` or a `SegmentClass`."""
 
-    description: dict[str, int | float | None]
+    description: Description
     frequencies: list[float] | None
     trees: list[Tree]
     warnings: list[str]
@@ -129,6 +126,7 @@ def _record_result(cut: CutRecord, fits: list[_Fitted], settings: Settings) -> R
         classes=classes or None,
         parameters=parameters,
         warnings=warnings,
+        method="tree-maximisation",
     )
 
 
@@ -145,7 +143,7 @@ def _fit(pool: Pool, settings: Settings, top: int) -> _Fitted:
         warnings.append(f"{pool.name} has no scored position, so its trees are the prior's")
     if any(tree.stationary is None for tree in trees):
         warnings.append(f"{pool.name}: a tree is too large or slow to give stationary frequencies")
-    description: dict[str, int | float | None] = {
+    description: Description = {
         "depth": trees[0].depth,
         "leaves": trees[0].leaves,
         "log_evidence": contexts.log_evidence,

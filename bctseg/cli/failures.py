@@ -10,7 +10,7 @@ import click
 from bctseg.cli.display.terminal import terminal
 from bctseg.errors import BctsegError, UsageError
 
-DATA_ERROR, USAGE_ERROR, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+DATA_ERROR, USAGE_ERROR, CLOSED_PIPE = 1, 2, 141
 
 _NO_MEMORY = "out of memory; allow more, or try a lower --depth, fewer --threads or a --region"
 # How libraries report a cap on memory without raising MemoryError.

@@ -1,6 +1,5 @@
 """Commands whose help has sections and examples."""
 
-from collections.abc import Callable
 from typing import Any
 
 import click
@@ -8,10 +7,9 @@ import click
 from bctseg.cli.display.terminal import terminal
 
 CONTEXT_SETTINGS = {"help_option_names": ["-h", "--help"], "max_content_width": 100}
-Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
-class Option(click.Option):
+class SectionOption(click.Option):
     """An option that help lists under a heading."""
 
     def __init__(self, *args: Any, section: str = "Options", **kwargs: Any) -> None:
@@ -23,7 +21,7 @@ def _turn_on_debug(ctx: click.Context, parameter: click.Parameter, given: bool) 
     terminal.debug |= given
 
 
-DEBUG = Option(
+DEBUG = SectionOption(
     ["--debug"],
     is_flag=True,
     is_eager=True,
@@ -33,7 +31,9 @@ DEBUG = Option(
 )
 
 
-class _Command(click.Command):
+class Command(click.Command):
+    """Its `epilog` holds one example to a line."""
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
@@ -45,17 +45,6 @@ class _Command(click.Command):
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         write_examples(formatter, self.epilog or "")
-
-
-def subcommand(name: str, examples: str) -> Callable[[Callable[..., Any]], click.Command]:
-    """Make a function a subcommand, with `--debug` and with one example to a line."""
-
-    def decorate(function: Callable[..., Any]) -> click.Command:
-        made = click.command(name, cls=_Command, epilog=examples)(function)
-        made.params.append(DEBUG)
-        return made
-
-    return decorate
 
 
 def write_examples(formatter: click.HelpFormatter, examples: str) -> None:

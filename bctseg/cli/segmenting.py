@@ -4,19 +4,18 @@ from typing import Any
 
 from bctseg.cli.display.reporting import Silent, reporting
 from bctseg.cli.inputs import can_be_read_twice, checked_sources
-from bctseg.cli.options import read_options_from, settings_from
 from bctseg.cli.output import open_output
 from bctseg.cli.writing import layout_from, write_result
 from bctseg.runtime import Runtime
-from bctseg.settings import saved_parameters
+from bctseg.settings import ReadOptions, Settings, saved_parameters
 
 
 def run(command: str, values: dict[str, Any]) -> None:
     """Check all that is cheap to check, then read, analyse and write one record after another."""
-    settings = settings_from(values)
+    settings = Settings.among(values)
     if command == "exact":
-        settings.check_exact()
-    reading = read_options_from(values, settings.numeric)
+        settings.declaration.check_exact(settings)
+    reading = ReadOptions.among(values, numeric=settings.numeric)
     parameters = saved_parameters(command, settings, reading)
     layout = layout_from(values)
     layout.table_for(command, parameters)

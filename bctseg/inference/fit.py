@@ -7,7 +7,7 @@ import numpy as np
 from bctseg.inference.mcmc.chains import Schedule
 from bctseg.inference.mcmc.convergence import diagnose
 from bctseg.inference.mcmc.summaries import summarise
-from bctseg.inference.number import FIRST_CAP, cap_warnings, padded
+from bctseg.inference.number import FIRST_CAP, capped
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
 from bctseg.inference.recursion.forward import ForwardBackward, solve
@@ -25,28 +25,20 @@ _INDEPENDENT_DRAWS = 2000
 def sample_posterior(
     model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime
 ) -> Posterior:
-    """The posterior by the schedule's sampler, with diagnostics and draws."""
-    posterior = _sampled(model, prior, schedule, runtime)
-    warnings = [*posterior.warnings, *cap_warnings(posterior.number, prior)]
-    return replace(posterior, number=padded(posterior.number, prior), warnings=warnings)
-
-
-def _sampled(model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime) -> Posterior:
-    if schedule.sampler == "metropolis" and prior.most:
-        from bctseg.inference.mcmc.metropolis import metropolis_posterior
-
-        return metropolis_posterior(model, prior, schedule, runtime)
+    """Independent draws from the recursion if that is affordable, else the window sampler."""
 
     def affordable(cap: int) -> bool:
         short = pass_cost(model, min(cap, FIRST_CAP)) < WHOLE_RECORD_COST
         return cap < 2 or (short and pass_cost(model, cap) < _DENSE_ALLOWANCE * WHOLE_RECORD_COST)
 
     if not prior.circular and (solved := solve(model, prior, runtime, affordable, backward=False)):
-        return _independent(solved, schedule)
+        return capped(_independent(solved, schedule), prior)
 
     from bctseg.inference.windows.posterior import windowed_posterior
 
-    return windowed_posterior(model, prior, schedule, runtime)
+    return capped(
+        replace(windowed_posterior(model, prior, schedule, runtime), method="windows"), prior
+    )
 
 
 def _independent(solved: ForwardBackward, schedule: Schedule) -> Posterior:
@@ -56,4 +48,4 @@ def _independent(solved: ForwardBackward, schedule: Schedule) -> Posterior:
     runs = [draws.selected(slice(at, at + length)) for at in range(0, len(draws), length)]
     sample = diagnose(runs, schedule.sampler, 0, independent=True)
     posterior = summarise(sample, solved.prior.size, *solved.estimate())
-    return replace(posterior, number=solved.number)
+    return replace(posterior, number=solved.number, method="recursion-draws")

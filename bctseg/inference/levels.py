@@ -8,18 +8,12 @@ import numpy as np
 from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
+from bctseg.inference.posterior import Track
 
 _AFFORDABLE = 1e9
 """Rough nanoseconds to spend. Only the draws of long records are thinned to fit."""
 _FEWEST_DRAWS = 24
 _SEGMENT_COST = 300
-
-
-class Track(NamedTuple):
-    """At each scored position, in standard units."""
-
-    mean: Floats
-    variance: Floats
 
 
 class Pieces(NamedTuple):

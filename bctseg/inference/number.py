@@ -1,10 +1,12 @@
 """The cap on the number of changes: how it is chosen, and when it gets in the way."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from bctseg.arrays import Floats
+from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
 
 AUTO_TAIL = 1e-4
@@ -49,3 +51,9 @@ def cap_warnings(number: Floats, prior: Prior) -> list[str]:
         f"{number[cap]:.1%} of the posterior sits at the cap of --max-changes {cap}; "
         "raise it, or use auto"
     ]
+
+
+def capped(posterior: Posterior, prior: Prior) -> Posterior:
+    """A sampled posterior with its number `padded`, and any `cap_warnings`."""
+    warnings = [*posterior.warnings, *cap_warnings(posterior.number, prior)]
+    return replace(posterior, number=padded(posterior.number, prior), warnings=warnings)

@@ -27,8 +27,8 @@ from bctseg.models.context_tree.live import (
     live_trees,
 )
 from bctseg.models.context_tree.prior import TreePrior
+from bctseg.options import Values
 from bctseg.records import MISSING
-from bctseg.settings import WatchOptions
 
 _STEP = 2048
 _READ, _KNOWN, _SCORED, _REPORTED, _REPEATS, _AT_HOME, _AWAY = range(7)
@@ -69,7 +69,7 @@ class _Rules(NamedTuple):
 class Detector:
     """Follows one stream. How the stream is cut into pieces makes no difference."""
 
-    def __init__(self, prior: TreePrior, options: WatchOptions) -> None:
+    def __init__(self, prior: TreePrior, options: Values) -> None:
         self._rules = _Rules(options.change_rate, options.threshold, options.patience or 2**62)
         starts = options.starts
         self._trees = live_trees(prior, starts, options.memory << 20)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
+from bctseg.models.declaration import Description
 from bctseg.results.types import Diagnostics
 
 NEGLIGIBLE = 1e-9
@@ -19,12 +20,21 @@ class Interval(NamedTuple):
     probability: float
 
 
+class Track(NamedTuple):
+    """The posterior of a series' level at each scored position, in standard units."""
+
+    mean: Floats
+    variance: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Posterior:
     """`changes` is the point estimate, with one interval each. `number[k]` is P(k changes).
 
     `probabilities[i]` is that of a change at `places[i]`. `draws` are whole segmentations, for
     averages that the other fields do not give. Chains disagree most near `doubtful`, if at all.
+
+    The last three fields are for a method that learns what the seam of the model cannot tell.
     """
 
     number: Floats
@@ -38,3 +48,7 @@ class Posterior:
     draws: Draws | None = None
     warnings: list[str] = field(default_factory=list)
     doubtful: int | None = None
+    method: str | None = None
+    log_evidence_no_change: float | None = None
+    track: Track | None = None
+    descriptions: list[Description] | None = None

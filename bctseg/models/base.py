@@ -6,10 +6,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bctseg.arrays import Floats, Ints
+from bctseg.arrays import Codes, Floats, Ints
 
 BLOCK = 32
 """How many ends `SegmentModel.blocks` yields at a time."""
+
+
+class Symbols(NamedTuple):
+    """Scored position t is `values[offsets[t]]`, with the symbols before it as its context."""
+
+    values: Codes
+    offsets: Ints
+    alphabet: tuple[str, ...]
+
+    @property
+    def is_dna(self) -> bool:
+        return set(self.alphabet) in ({*"ACGT"}, {*"ACGU"})
+
+
+class Numbers(NamedTuple):
+    """The values that are not missing, and where each stands in the record."""
+
+    values: Floats
+    offsets: Ints
+
+    @property
+    def run_starts(self) -> Ints:
+        """The values that follow a gap."""
+        return np.flatnonzero(np.diff(self.offsets) > 1) + 1
 
 
 class Block(NamedTuple):

@@ -26,6 +26,8 @@ class PooledModel(ABC):
     """
 
     size: int
+    parameters: dict[str, float]
+    """The options as chosen from the data."""
 
     grain: int
     """About the fewest positions that can tell two classes apart. It only guides the search."""
@@ -41,6 +43,14 @@ class PooledModel(ABC):
     @abstractmethod
     def scorer(self, fits: Sequence[Fit]) -> Scorer:
         """The likelihood under the drawn parameters."""
+
+    def describe(self, members: Ints) -> dict[str, int]:
+        """Its own columns for the class of these positions."""
+        return {}
+
+    def level(self, starts: Ints, ends: Ints) -> tuple[float, float]:
+        """For numbers, the posterior mean and variance of a class's level, in standard units."""
+        raise NotImplementedError
 
     def log_evidence_whole(self) -> float:
         """Of all the data as one class."""

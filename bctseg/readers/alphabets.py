@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from bctseg.errors import UsageError
+from bctseg.options import MAX_ALPHABET
 from bctseg.records import MISSING
-from bctseg.settings import MAX_ALPHABET
 
 LARGE_ALPHABET = 20
 NUCLEOTIDE_CODES = "ACGTUNRYSWKMBDHVX"

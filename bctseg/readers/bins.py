@@ -8,9 +8,9 @@ import numpy as np
 
 from bctseg.arrays import Codes, Floats
 from bctseg.errors import UsageError
+from bctseg.options import MAX_ALPHABET
 from bctseg.readers.origin import Origin
 from bctseg.records import MISSING
-from bctseg.settings import MAX_ALPHABET
 
 
 def parse_bins(spelling: Any) -> int | tuple[float, ...]:

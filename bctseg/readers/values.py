@@ -9,6 +9,7 @@ from decimal import Decimal
 import numpy as np
 
 from bctseg.arrays import Floats
+from bctseg.options import MAX_ALPHABET
 from bctseg.readers.alphabets import DNA, LARGE_ALPHABET, Alphabet, looks_like_dna
 from bctseg.readers.bins import bin_numbers
 from bctseg.readers.origin import Origin, listed, quoted
@@ -20,7 +21,6 @@ from bctseg.readers.tables.numbers import (
     parse_numbers,
 )
 from bctseg.records import MISSING, Record
-from bctseg.settings import MAX_ALPHABET
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")
 _USE_NUMBERS = "turn them into symbols with --bins 4, or use a numeric model: --model gaussian"

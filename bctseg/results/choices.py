@@ -7,19 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from bctseg.errors import UsageError
+from bctseg.models.declaration import SYMBOLS
+from bctseg.models.registry import DEFAULT_MODEL, MODELS
+from bctseg.options import TREE_TABLES
 
-FORMATS = ("tsv", "json", "bed")
-POSTERIOR_TABLES = (
-    "changes",
-    "segments",
-    "number",
-    "locations",
-    "classes",
-    "class-number",
-    "series",
-)
-TREE_TABLES = ("leaves", "trees", "stationary")
-TABLES = POSTERIOR_TABLES + TREE_TABLES
 BED_TABLES = ("segments", "changes", "locations", "series")
 _TABLES_OF_MAP_TREES = (*TREE_TABLES, "segments", "classes")
 
@@ -52,7 +43,7 @@ class Layout:
             raise UsageError(f"--table {table} needs a result of map-trees, not of {command}")
         elif table in ("classes", "class-number") and parameters.get("classes") is None:
             raise UsageError(f"--table {table} needs a fit with --classes")
-        elif table == "series" and parameters.get("model", "context-tree") == "context-tree":
+        elif table == "series" and reads_symbols(parameters):
             raise UsageError("--table series needs a numeric --model")
         return table
 
@@ -62,3 +53,9 @@ class Layout:
         if self.format == "bed":
             return "segments"
         return "trees" if command == "map-trees" else "changes"
+
+
+def reads_symbols(parameters: dict[str, Any]) -> bool:
+    """Whether a result's model does. One from a later release may be unknown here."""
+    model = MODELS.get(str(parameters.get("model", DEFAULT_MODEL)))
+    return model is not None and model.reads == SYMBOLS

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from bctseg.options import MAX_DEPTH
 from bctseg.results.types import Leaf
-from bctseg.settings import MAX_DEPTH
 
 
 def separator_of(alphabet: Sequence[str]) -> str:

@@ -154,7 +154,8 @@ class RecordResult:
     """The answer for one record, or for one region that covers `length` positions from `start`.
 
     `number[k]` is the probability of k changes and `class_number[k]` that of k classes.
-    `parameters` holds values that were chosen from this record's data.
+    `parameters` holds values that were chosen from this record's data. `method` names the
+    inference that made it, and is absent from the earliest saved results.
     """
 
     id: str
@@ -177,6 +178,7 @@ class RecordResult:
     labels: Labels | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    method: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 
+import bctseg
 from bctseg.errors import DataError, UsageError
 from bctseg.settings import Settings
 from tests.models.helpers import chances, positions, segment
@@ -160,7 +161,7 @@ def test_foreign_options_are_named(options, named):
 def test_exact_needs_order_zero_for_counts():
     options = {"model": "moving-sum", "family": "negative-binomial"}
     with pytest.raises(UsageError, match="--max-order 0"):
-        Settings(**options).check_exact()
+        bctseg.exact(COUNTS, **options)
     assert positions(segment(COUNTS, "exact", max_order=0, **options)) == [51]
 
 

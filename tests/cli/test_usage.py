@@ -2,16 +2,14 @@
 
 import shlex
 import subprocess
-from dataclasses import fields
 
 import pytest
 
 from bctseg.cli.failures import exit_status
 from bctseg.cli.main import COMMANDS, group
-from bctseg.cli.options import read_options_from, settings_from
-from bctseg.settings import ReadOptions, Settings, flag
+from bctseg.settings import ReadOptions, Settings
 from bctseg.version import __version__
-from tests.process import ROOT, environment, needs, path_with_command, run
+from tests.process import environment, needs, path_with_command, run
 
 
 def command(name):
@@ -30,26 +28,12 @@ def test_help_has_examples_that_parse_and_loads_nothing_heavy(name):
     for arguments in own:
         values = command(name).make_context(name, arguments).params
         if name in ("fit", "exact"):
-            read_options_from(values, settings_from(values).numeric)
-
-
-def test_every_setting_has_a_flag():
-    flags = {spelling for option in command("fit").params for spelling in option.opts}
-    names = [field.name for field in fields(Settings) + fields(ReadOptions)]
-    assert {flag(name) for name in names if name != "numeric"} <= flags
-
-
-@pytest.mark.parametrize("name", COMMANDS)
-def test_the_manual_names_every_flag(name):
-    manual = "".join(page.read_text() for page in ROOT.glob("docs/*.md"))
-    for option in command(name).params:
-        if option.param_type_name == "option":
-            assert max(option.opts, key=len) in manual
+            ReadOptions.among(values, numeric=Settings.among(values).numeric)
 
 
 def test_whole_numbers_may_be_written_as_people_write_them():
     arguments = ["--iterations", "1e6", "--burn-in", "10,000", "--max-changes", "auto"]
-    settings = settings_from(command("fit").make_context("fit", arguments).params)
+    settings = Settings.among(command("fit").make_context("fit", arguments).params)
     assert settings == Settings(iterations=1_000_000, burn_in=10_000)
 
 

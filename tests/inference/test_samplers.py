@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from bctseg.inference import fit
+from bctseg.inference.dispatch import run_method
 from bctseg.inference.mcmc.chains import Schedule
 from bctseg.inference.prior import Prior
 from bctseg.inference.recursion.exact import exact_posterior
@@ -26,7 +27,7 @@ def in_windows(monkeypatch):
 
 
 def assert_agrees(case, schedule):
-    posterior = fit.sample_posterior(case.model, case.prior, schedule, Runtime())
+    posterior = run_method(schedule.sampler, case.model, case.prior, schedule, Runtime())
     (number, locations), (true_number, true_locations) = (
         dense(posterior, case.prior.size),
         case.truth,
@@ -100,8 +101,8 @@ def test_threads_change_nothing(monkeypatch):
 
 def test_a_short_blind_run_says_that_it_has_not_converged():
     model = island(60)
-    posterior = fit.sample_posterior(
-        model, Prior(model.size), Schedule("metropolis", 4, 300), Runtime()
+    posterior = run_method(
+        "metropolis", model, Prior(model.size), Schedule("metropolis", 4, 300), Runtime()
     )
     assert not posterior.diagnostics.converged
     assert "not converged" in posterior.warnings[0]

@@ -12,7 +12,7 @@ import pytest
 import bctseg
 from bctseg._numba.jit import kernel
 from bctseg._numba.vector_math import exp, log
-from bctseg.settings import MODELS
+from bctseg.models.registry import MODELS
 from tests.process import environment, fasta, needs, run, two_halves
 
 CALLEE = "from bctseg._numba.jit import inlined\n@inlined\ndef value():\n    return {}\n"

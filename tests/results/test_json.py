@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bctseg.errors import BctsegError, DataError, UsageError
-from bctseg.results.choices import TABLES
+from bctseg.options import POSTERIOR_TABLES, TREE_TABLES
 from bctseg.results.json_reader import parse_results
 from bctseg.results.merge import merge
 from bctseg.results.types import Locations
@@ -30,7 +30,9 @@ def load(saved):
 
 def every_table(result):
     tables = {}
-    for layout in [(format, table) for format in ("tsv", "bed") for table in TABLES]:
+    for layout in [
+        (format, table) for format in ("tsv", "bed") for table in POSTERIOR_TABLES + TREE_TABLES
+    ]:
         with suppress(UsageError):
             tables[layout] = text(result, *layout)
     return tables

@@ -4,12 +4,10 @@ from typing import Any
 
 import click
 
-from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources, load_result
-from bctseg.cli.options import PATH, options, table_option
 from bctseg.cli.output import open_output
+from bctseg.cli.subcommand import PATH, subcommand
 from bctseg.cli.writing import layout_from, write_result
-from bctseg.results.choices import TABLES
 
 _EXAMPLES = """
 bctseg export genome.json --table segments
@@ -20,9 +18,6 @@ bctseg export chr1.json chr2.json -o genome.json
 
 @subcommand("export", _EXAMPLES)
 @click.argument("results", metavar="[RESULT]...", nargs=-1, type=PATH)
-@options("output", "format")
-@table_option(TABLES, "that of the command that made the result")
-@options("bin_width", "quiet")
 def command(**values: Any) -> None:
     """Write any table from saved JSON results, with no recomputing.
 

@@ -5,18 +5,7 @@ from typing import Any
 import click
 
 from bctseg.cli import segmenting
-from bctseg.cli.help import subcommand
-from bctseg.cli.options import (
-    CLASSES,
-    MODEL,
-    NUMERIC,
-    PATH,
-    READING,
-    SAMPLING,
-    options,
-    table_option,
-)
-from bctseg.results.choices import POSTERIOR_TABLES
+from bctseg.cli.subcommand import PATH, subcommand
 
 _EXAMPLES = """
 bctseg fit lambda.fa
@@ -28,9 +17,6 @@ bctseg fit coverage.tsv --column depth --model gaussian -o coverage.json
 
 @subcommand("fit", _EXAMPLES)
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
-@options(*READING, *MODEL, *CLASSES, *NUMERIC, *SAMPLING, "output", "format")
-@table_option(POSTERIOR_TABLES, "changes, or segments for BED")
-@options("bin_width", "threads", "quiet")
 def command(**values: Any) -> None:
     """Find the number and places of changes, by MCMC.
 

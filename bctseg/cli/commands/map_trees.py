@@ -6,24 +6,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bctseg.cli.display.reporting import reporting
-from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources, load_result
-from bctseg.cli.options import (
-    PATH,
-    READING,
-    WHOLE,
-    options,
-    read_options_from,
-    settings_from,
-    table_option,
-)
 from bctseg.cli.output import Output, open_output
-from bctseg.cli.own_option import own_option
+from bctseg.cli.subcommand import PATH, subcommand
 from bctseg.cli.writing import layout_from, write_result
 from bctseg.errors import UsageError
 from bctseg.results.text import header_line, row_line
 from bctseg.runtime import Runtime
-from bctseg.settings import Settings, saved_parameters
+from bctseg.settings import ReadOptions, Settings, saved_parameters
 
 if TYPE_CHECKING:
     from bctseg.analysis.stretches import CutRecord
@@ -33,11 +23,9 @@ bctseg map-trees lambda.fa --at 22607,27832,38340,46731
 bctseg map-trees genome.fa --result genome.json -o trees.json
 bctseg map-trees song.txt --top 3 --table leaves
 """
-_SEGMENTS = "Segments (default: each record whole)"
-_TABLES = ("trees", "leaves", "stationary", "segments", "classes", "counts")
 
 
-def _positions(ctx: Any, param: Any, given: tuple[str, ...]) -> list[int] | None:
+def _positions(given: tuple[str, ...]) -> list[int] | None:
     words = [word for text in given for word in text.replace(",", " ").split()]
     for word in words:
         if not (word.isascii() and word.isdigit() and 0 < len(word) < 19 and word[0] != "0"):
@@ -45,23 +33,14 @@ def _positions(ctx: Any, param: Any, given: tuple[str, ...]) -> list[int] | None
     return list(map(int, words)) if given else None
 
 
-@subcommand("map-trees", _EXAMPLES)
+@subcommand("map-trees", _EXAMPLES, at=_positions)
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
-@own_option(_SEGMENTS, "result", "FILE", PATH, "Those of a saved result, with its options.")
-@own_option(
-    _SEGMENTS, "at", "P1,P2", str, "Where each new one starts.", multiple=True, callback=_positions
-)
-@options(*READING, "depth", "beta", "circular")
-@own_option("Output", "top", "K", WHOLE, "The K most probable trees. Default: 1.", default=1)
-@options("output", "format")
-@table_option(_TABLES, "trees")
-@options("threads", "quiet")
 def command(**values: Any) -> None:
     """Give each segment's most probable context tree, or each class's if the result has classes.
 
     Contexts are written latest symbol first. The best trees are also drawn on standard error.
     """
-    settings, reading = settings_from(values), read_options_from(values)
+    settings, reading = Settings.among(values), ReadOptions.among(values)
     layout = layout_from(values)
     sources = checked_sources(values["inputs"])
     saved = checked_sources(values["result"]) if values["result"] is not None else []

@@ -9,18 +9,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from bctseg.cli.display.terminal import terminal
-from bctseg.cli.help import Option, subcommand
 from bctseg.cli.inputs import checked_sources, load_result
-from bctseg.cli.options import PATH, options
 from bctseg.cli.output import open_output
+from bctseg.cli.subcommand import PATH, subcommand
 from bctseg.errors import DataError, UsageError
+from bctseg.options import FIGURE_FORMATS
 
 if TYPE_CHECKING:
     from bctseg.plots.view import View
     from bctseg.readers.regions import Region
     from bctseg.results.types import Result
 
-FORMATS = ("png", "svg", "pdf", "txt")
 _EXAMPLES = """
 bctseg plot genome.json -o genome.png
 bctseg plot genome.json --region chr2:1,000,000-1,200,000 -o detail.pdf
@@ -30,16 +29,6 @@ bctseg fit lambda.fa --format json | bctseg plot
 
 @subcommand("plot", _EXAMPLES)
 @click.argument("results", metavar="[RESULT]...", nargs=-1, type=PATH)
-@options("region", "output")
-@click.option(
-    "--format",
-    cls=Option,
-    section="Output",
-    type=click.Choice(FORMATS, case_sensitive=False),
-    metavar="|".join(FORMATS),
-    help="Default: the extension of -o; without -o, txt.",
-)
-@options("quiet")
 def command(**values: Any) -> None:
     """Draw a saved JSON result: to a PNG, SVG or PDF file, or without -o in the terminal.
 
@@ -63,7 +52,7 @@ def _format_of(path: str | None) -> str:
     if path is None or path in ("-", "/dev/stdout", "/dev/null"):
         return "txt"
     extension = os.path.splitext(path)[1][1:].lower()
-    if extension not in FORMATS:
+    if extension not in FIGURE_FORMATS:
         raise UsageError(f"-o {path}: end the name in .png, .svg or .pdf, or give --format")
     return extension
 
@@ -94,7 +83,7 @@ def _text(views: list["View"], result: "Result") -> str:
     from bctseg.plots.terminal import render_text
 
     width = min(max(shutil.get_terminal_size().columns, 40), 200)
-    return render_text(views, result, width, terminal.encoding.lower().startswith("utf"))
+    return render_text(views, result, width, terminal.unicode)
 
 
 def _image(views: list["View"], result: "Result", format: str) -> bytes:

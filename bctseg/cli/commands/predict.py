@@ -7,24 +7,14 @@ import click
 
 from bctseg.cli.display.reporting import reporting
 from bctseg.cli.display.terminal import terminal
-from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources
-from bctseg.cli.options import (
-    PATH,
-    READING,
-    WHOLE,
-    options,
-    read_options_from,
-    settings_from,
-    table_option,
-)
 from bctseg.cli.output import open_output
-from bctseg.cli.own_option import own_option
+from bctseg.cli.subcommand import PATH, subcommand, whole_number
 from bctseg.cli.writing import layout_from, write_result
 from bctseg.errors import DataError, UsageError
 from bctseg.results.text import header_line, inert, printable, row_line
 from bctseg.runtime import Reporter, Runtime
-from bctseg.settings import saved_parameters
+from bctseg.settings import ReadOptions, Settings, saved_parameters
 
 if TYPE_CHECKING:
     from bctseg.analysis.predict import RecordPrediction
@@ -45,42 +35,28 @@ _BLOCK = 1 << 13
 _MOST_SHOWN = 8
 
 
-def _train(ctx: Any, param: Any, text: str) -> int | float:
+def _train(text: str) -> int | float:
     """A count of positions, or as a float, a share."""
     try:
         if text.endswith("%") or 0 < float(text.replace(",", "")) < 1:
             if 0 <= (share := float(text.removesuffix("%")) / (100 if "%" in text else 1)) <= 1:
                 return share
-        elif (count := WHOLE.convert(text, param, ctx)) >= 0:
-            return int(count)
+        elif (count := whole_number(text)) >= 0:
+            return count
     except ValueError:
         pass
     raise click.BadParameter(f"{text!r} is neither a number of positions nor a share such as 90%")
 
 
-@subcommand("predict", _EXAMPLES)
+@subcommand("predict", _EXAMPLES, train=_train)
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
-@options(*READING, "depth", "beta")
-@own_option(
-    "Model",
-    "train",
-    "N|P%",
-    str,
-    "Only learn from the first N positions, or P% of them. Default: 0.",
-    default="0",
-    callback=_train,
-)
-@options("output")
-@own_option("Output", "format", "tsv|json", click.Choice(("tsv", "json"), False), "Default: tsv.")
-@table_option(tuple(_COLUMNS), "predictions")
-@options("threads", "quiet")
 def command(**values: Any) -> None:
     """Predict each symbol from all before it, averaging over every context tree.
 
     The losses are running means, in nats and in errors a symbol. The summary table also has the
     distribution of the symbol that would come next. The record is taken to have no change.
     """
-    settings, reading = settings_from(values), read_options_from(values)
+    settings, reading = Settings.among(values), ReadOptions.among(values)
     layout = layout_from(values)
     if layout.format == "bed":
         raise UsageError("predictions have no BED form; use --format tsv")

@@ -7,18 +7,18 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from bctseg.cli.display.reporting import reporting
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.extensions import extension, refuse_other_formats
-from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources
-from bctseg.cli.options import PATH, WHOLE, options, settings_from
 from bctseg.cli.output import COMPRESSED, Output, open_output
-from bctseg.cli.own_option import own_option
+from bctseg.cli.subcommand import PATH, subcommand
 from bctseg.errors import DataError, UsageError
+from bctseg.options import flag
 from bctseg.results.text import header_line, printable, row_line
-from bctseg.settings import Settings, flag
+from bctseg.settings import Settings
 
 if TYPE_CHECKING:
     from bctseg.analysis.simulate import PiecewiseChain, Simulation
@@ -28,48 +28,25 @@ bctseg simulate model.toml -o series.fa
 bctseg map-trees genome.fa --result genome.json --format json | bctseg simulate - --seed 2
 bctseg simulate --length 5000 --alphabet 01 -D 3 -k 2 --truth changes.tsv | bctseg exact -D 3
 """
-_PRIOR = "The prior, if there is no MODEL"
 _OF_THE_PRIOR = ("alphabet", "depth", "beta", "changes", "max_changes", "min_length")
 _FASTA = (".fa", ".fasta", ".fna", ".faa", ".fas", ".ffn")
 _FORMATS = {".txt": "text", **dict.fromkeys(_FASTA, "fasta")}
-_DEFAULT_CAP = 10
-_LONGEST = 2**31 - 1
 _MOST_SHOWN = 8
 
 
 @subcommand("simulate", _EXAMPLES)
 @click.argument("source", metavar="[MODEL]", required=False, type=PATH)
-@own_option("Sequences", "length", "N", WHOLE, "Of each sequence. A MODEL is stretched to it.")
-@own_option("Sequences", "records", "N", WHOLE, "How many to draw. Default: 1.", default=1)
-@own_option("Sequences", "seed", "N", WHOLE, "Seed of the random numbers. Default: 0.")
-@own_option(_PRIOR, "alphabet", "SYMBOLS", str, "dna (default), protein, 012 or rain,sun.")
-@own_option(_PRIOR, "max_changes", "N", WHOLE, "The number is uniform up to N. Default: 10.")
-@options("changes", "min_length", "depth", "beta", "output")
-@own_option(
-    "Output",
-    "format",
-    "fasta|text",
-    click.Choice(("fasta", "text"), case_sensitive=False),
-    "Default: fasta for DNA, protein or several records.",
-)
-@own_option(
-    "Output",
-    "truth",
-    "FILE",
-    PATH,
-    "The true changes, or with .bed the segments. Default with -o NAME.fa: NAME.truth.tsv.",
-)
-@own_option("Options", "show_trees", "", bool, "Draw the MODEL's trees on standard error.")
-@options("quiet")
 def command(**values: Any) -> None:
     """Draw sequences with known changes, from a MODEL or from the prior.
 
     MODEL is a TOML file of segments with their lengths and contexts, or a JSON result of
     map-trees. A FASTA header lists the changes too.
     """
-    capped = values["changes"] is None and values["max_changes"] is None
-    settings = settings_from(values | {"max_changes": _DEFAULT_CAP} if capped else values)
-    sources = _checked(values)
+    source_of = click.get_current_context().get_parameter_source
+    given = [name for name in _OF_THE_PRIOR if source_of(name) is ParameterSource.COMMANDLINE]
+    known = "changes" in given and "max_changes" not in given
+    settings = Settings.among(values | {"max_changes": None} if known else values)
+    sources = _checked(values, given)
     truth_path = values["truth"] or _beside(values["output"])
     if truth_path and os.path.realpath(truth_path) == os.path.realpath(values["output"] or "-"):
         raise UsageError("--truth and the sequence need a file each")
@@ -92,18 +69,15 @@ def command(**values: Any) -> None:
         reporter.note(f"the true changes are in {truth_path}")
 
 
-def _checked(values: dict[str, Any]) -> list[str]:
+def _checked(values: dict[str, Any], given: list[str]) -> list[str]:
+    """The MODEL, if there is one. `given` are the options of the prior that were typed."""
     if values["format"] is None:
         refuse_other_formats(values["output"], _FORMATS, "choose another name, or give --format")
     refuse_other_formats(values["truth"], [".bed"], "--truth writes TSV or BED")
-    for name in ("length", "records"):
-        if values[name] is not None and not 1 <= values[name] <= _LONGEST:
-            raise UsageError(f"{flag(name)} must be from 1 to {_LONGEST:,}, not {values[name]}")
     if values["source"] is None and values["length"] is not None:
         if values["show_trees"]:
             raise UsageError("--show-trees needs a MODEL")
         return []
-    given = [name for name in _OF_THE_PRIOR if values[name] is not None]
     if values["source"] is None and (given or os.isatty(0)):
         raise click.UsageError("give a MODEL, or --length to draw from the prior")
     if given:
@@ -159,9 +133,7 @@ def _simulations(
 
     draws: list[Callable[..., Simulation]] = [partial(draw_from_model, model) for model in models]
     if not models:
-        symbols = parse_alphabet(
-            "dna" if values["alphabet"] is None else values["alphabet"]
-        ).symbols
+        symbols = parse_alphabet(values["alphabet"]).symbols
         draws = [partial(draw_from_prior, values["length"], symbols, settings)]
     repeated = len({model.id for model in models}) < len(models)
     for place, draw in enumerate(draws):

@@ -9,15 +9,14 @@ import click
 from bctseg.cli.display.reporting import reporting
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.extensions import extension, refuse_other_formats
-from bctseg.cli.help import subcommand
 from bctseg.cli.inputs import checked_sources
-from bctseg.cli.options import PATH, WHOLE, options, read_options_from
 from bctseg.cli.output import open_output
-from bctseg.cli.own_option import own_option
+from bctseg.cli.subcommand import PATH, subcommand
 from bctseg.errors import UsageError
+from bctseg.options import flag
 from bctseg.results.text import header_line, row_line
 from bctseg.runtime import Reporter
-from bctseg.settings import ReadOptions, Settings, WatchOptions, flag
+from bctseg.settings import ReadOptions, Settings, WatchOptions
 
 if TYPE_CHECKING:
     from bctseg.analysis.watch import Piece
@@ -28,78 +27,20 @@ tail -f access.log | awk '{ print substr($9, 1, 1); fflush() }' | bctseg watch -
 bctseg watch lambda.fa -D 5 --threshold 0.999
 """
 _COLUMNS = ["record", "position", "detected_at", "probability"]
-_ALARMS = "Alarms"
 _NEED_A_FILE = ("region", "column", "label_column", "bins")
 _STRUCTURED = (".csv", ".tsv", ".gb", ".gbk", ".gbff", ".genbank", ".embl")
 
 
 @subcommand("watch", _EXAMPLES)
 @click.argument("source", metavar="[INPUT]", required=False, type=PATH)
-@own_option(
-    "Input",
-    "alphabet",
-    "SYMBOLS",
-    str,
-    "dna, protein, gc, purine, or the symbols: 012 or ok,slow,fail. A pipe needs it.",
-)
-@options("region", "column", "label_column", "bins", "depth", "beta")
-@own_option(
-    _ALARMS,
-    "threshold",
-    "P",
-    float,
-    f"Report a change once it is this probable. Default: {WatchOptions.threshold}.",
-)
-@own_option(
-    _ALARMS,
-    "change_rate",
-    "P",
-    float,
-    f"Prior probability of a change at each symbol. Default: {WatchOptions.change_rate}.",
-)
-@own_option(
-    _ALARMS,
-    "patience",
-    "N",
-    WHOLE,
-    "A stream that leaves all its usual contexts for N repeats of new ones has changed, even if "
-    f"memory could explain it. 0 is never. Default: {WatchOptions.patience}.",
-)
-@own_option(
-    _ALARMS,
-    "starts",
-    "N",
-    WHOLE,
-    f"Candidate starts to follow; time is in proportion. Default: {WatchOptions.starts}.",
-)
-@own_option(
-    _ALARMS,
-    "memory",
-    "MB",
-    WHOLE,
-    f"For contexts; past it, the rarest are forgotten. Default: {WatchOptions.memory}.",
-)
-@own_option(
-    "Output",
-    "output",
-    "FILE",
-    PATH,
-    "Write here once the input has ended. For a live stream, redirect with > instead.",
-    short="-o",
-)
-@options("quiet")
 def command(**values: Any) -> None:
     """Report changes in a live stream, each once, as soon as it is probable enough.
 
     Symbols are characters, or words between spaces, commas or line ends. Memory and the time for
     each symbol are bounded, so the stream need never end.
     """
-    settings, reading = (
-        Settings(depth=values["depth"], beta=values["beta"]),
-        read_options_from(values),
-    )
-    given = {name: values[name] for name in vars(WatchOptions()) if values[name] is not None}
-    watching = WatchOptions(**given)
+    settings = Settings(depth=values["depth"], beta=values["beta"])
+    reading, watching = ReadOptions.among(values), WatchOptions.among(values)
     refuse_other_formats(values["output"], (), "watch writes only TSV, so choose another name")
     (source,) = checked_sources(values["source"])
     live = _is_live(source, reading)

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import bctseg
-from bctseg.cli.help import subcommand
 from bctseg.cli.output import open_output
+from bctseg.cli.subcommand import subcommand
 
 _EXAMPLES = """
 bctseg workflow

@@ -10,6 +10,7 @@ from bctseg.cli.display.progress import Progress
 from bctseg.cli.display.record_summary import best_number, describe_record
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.display.widgets import MOST_ROWS, chance, counted, facts, strip, table
+from bctseg.results.choices import reads_symbols
 from bctseg.results.text import printable
 from bctseg.results.types import RecordResult
 
@@ -66,7 +67,7 @@ class Summary:
         else:
             title = counted(self._progress.records, "record")
             body = self._describe_all()
-        plain = self._parameters["model"] == "context-tree" and not self._parameters.get("classes")
+        plain = reads_symbols(self._parameters) and not self._parameters.get("classes")
         if plain and self._command == "fit" and self._longest >= MEGABASE:
             body += ["", facts({"Tip": _CLASSES_HINT})]
         terminal.show("", self._heading(title), "", *body)

@@ -51,7 +51,7 @@ class TreeSummary:
 
 def drawn(leaves: list[Leaf], alphabet: Sequence[str]) -> list[str]:
     """A tree in about a screenful of lines, of characters that standard error can show."""
-    return tree_lines(leaves, alphabet, _ROWS, terminal.encoding.lower().startswith("utf"))
+    return tree_lines(leaves, alphabet, _ROWS, terminal.unicode)
 
 
 def _drawing(name: str, tree: Tree, alphabet: list[str]) -> str:

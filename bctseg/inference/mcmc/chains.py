@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from bctseg.inference.draws import Draws
 from bctseg.inference.mcmc.convergence import LEAST_ESS, Sample, diagnose
+from bctseg.options import Values
 from bctseg.runtime import Runtime
-from bctseg.settings import Settings
 
 _FIRST_LOOK = 150
 _GROWTH = 2
@@ -33,7 +33,7 @@ class Schedule:
     seed: int = 0
 
     @classmethod
-    def of(cls, settings: Settings) -> "Schedule":
+    def of(cls, settings: Values) -> "Schedule":
         return cls(
             settings.sampler, settings.chains, settings.iterations, settings.burn_in, settings.seed
         )

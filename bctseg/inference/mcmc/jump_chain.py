@@ -1,17 +1,22 @@
 """Sampling the changes of gamma and negative-binomial moving sums."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
+from bctseg.inference.levels import independent_track, thinned
 from bctseg.inference.mcmc.chains import Schedule, run_chains
 from bctseg.inference.mcmc.convergence import Sample
 from bctseg.inference.mcmc.jump_moves import Target, run
+from bctseg.inference.mcmc.summaries import best_draw, summarise
+from bctseg.inference.number import capped
+from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
-from bctseg.models.moving_sum.latent_sum import LatentSums, estimate
+from bctseg.models.moving_sum.latent_sum import LatentModel, LatentSums, estimate, order_evidence
 from bctseg.models.moving_sum.non_negative import IndependentModel
 from bctseg.runtime import Runtime
 
@@ -20,6 +25,8 @@ _SETTLING_ROUNDS = 60
 _CALL = 200
 _BUDGET = 200_000
 """Moves for each chain."""
+_ESTIMATES = 30
+"""How many estimates of a segment's evidence are averaged to name its order."""
 
 
 class JumpChain:
@@ -53,7 +60,31 @@ class JumpChain:
             self.bounds, self._evidence = run(self._model, self._target, *state)
 
 
-def sample_jumps(
+def jump_posterior(
+    model: LatentModel, prior: Prior, schedule: Schedule, runtime: Runtime
+) -> Posterior:
+    """The posterior, with each segment's order and the level at each position."""
+    sample = _sample_jumps(model.latent, model, prior, schedule, runtime)
+    changes, random = best_draw(sample.draws)[0], np.random.default_rng(schedule.seed)
+    ranges = [*zip(*prior.ranges(changes), strict=True), (0, prior.size)]
+    terms = np.array([order_evidence(model.latent, *edges, _ESTIMATES, random) for edges in ranges])
+    *evidence, unchanged = np.logaddexp.reduce(terms, axis=1).tolist()
+    posterior = summarise(sample, prior.size, changes, sum(evidence) + prior.log_places(changes))
+    orders = terms[:-1].argmax(axis=1)
+
+    def levels(starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
+        middles = np.searchsorted(changes, (starts + ends) // 2, "right")
+        return model.levels_at(starts, ends, orders[middles])
+
+    return replace(
+        capped(posterior, prior),
+        log_evidence_no_change=unchanged,
+        track=independent_track(thinned(sample.draws, prior.size), prior.size, levels),
+        descriptions=[{"order": order} for order in orders.tolist()],
+    )
+
+
+def _sample_jumps(
     model: LatentSums, plain: IndependentModel, prior: Prior, schedule: Schedule, runtime: Runtime
 ) -> Sample:
     """Draws of the changes. The `plain` model of order 0 only suggests where to look."""

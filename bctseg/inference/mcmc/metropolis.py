@@ -12,6 +12,7 @@ from bctseg.inference.mcmc.chains import Schedule, run_chains
 from bctseg.inference.mcmc.climb import point_estimate
 from bctseg.inference.mcmc.summaries import summarise
 from bctseg.inference.mcmc.target import Target
+from bctseg.inference.number import capped
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
 from bctseg.models.base import SegmentModel
@@ -33,7 +34,8 @@ def metropolis_posterior(
     step_cost = _STEP_COST + model.sweep_cost * prior.size / 2
     budget = max(200, int(_BUDGET / step_cost / schedule.chains))
     sample = run_chains(chains, schedule, runtime, budget)
-    return summarise(sample, prior.size, *point_estimate(target, sample.draws, runtime))
+    estimate = point_estimate(target, sample.draws, runtime)
+    return capped(summarise(sample, prior.size, *estimate), prior)
 
 
 class MetropolisChain:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -10,12 +11,12 @@ from bctseg._numba.jit import kernel
 from bctseg._numba.variates import accepted, below
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
-from bctseg.inference.levels import Pieces, Track, mixed_track, thinned
+from bctseg.inference.levels import Pieces, mixed_track, thinned
 from bctseg.inference.mcmc.chains import Schedule, run_chains
 from bctseg.inference.mcmc.summaries import summarise
 from bctseg.inference.partitions.moves import redraw_windows, shift, slice_draw, sweep
 from bctseg.inference.partitions.search import best_partition
-from bctseg.inference.posterior import Posterior
+from bctseg.inference.posterior import Posterior, Track
 from bctseg.models.barry_hartigan.model import BarryHartigan
 from bctseg.models.numeric.sums import mean_and_scatter
 from bctseg.runtime import Runtime
@@ -69,9 +70,9 @@ class PartitionChain:
 
 
 def sample_partitions(
-    model: BarryHartigan, schedule: Schedule, runtime: Runtime
-) -> tuple[Posterior, Track]:
-    """The posterior, with the level at each position."""
+    model: BarryHartigan, prior: object, schedule: Schedule, runtime: Runtime
+) -> Posterior:
+    """The posterior, with the level at each position. The model has its own prior."""
     chains = [PartitionChain(model, random) for random in schedule.generators()]
     burn_in = schedule.burn_in
     if burn_in is None:
@@ -83,7 +84,8 @@ def sample_partitions(
     sample = run_chains(chains, schedule, runtime, budget, burn_in, burnt=True)
     changes = best_partition(model, sample.draws)
     posterior = summarise(sample, model.size, changes, model.log_joint_of(changes))
-    return posterior, _track(model, thinned(sample.draws, model.size))
+    track = _track(model, thinned(sample.draws, model.size))
+    return replace(posterior, track=track, log_evidence_no_change=model.log_joint_of(changes[:0]))
 
 
 def _track(model: BarryHartigan, draws: Draws) -> Track:

@@ -6,7 +6,7 @@ and positions sums. The trapezoid rule in log v then converges faster than any p
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from bctseg._numba.vector_math import exp, log
 from bctseg.arrays import Floats, Ints
 from bctseg.errors import DataError
 from bctseg.inference.intervals import credible_intervals
-from bctseg.inference.levels import Track, mixed_track
+from bctseg.inference.levels import mixed_track
 from bctseg.inference.partitions.search import least_squares, most_probable
 from bctseg.inference.posterior import NEGLIGIBLE, Posterior
 from bctseg.models.barry_hartigan.model import BarryHartigan
@@ -53,8 +53,10 @@ class _Sums:
         _pass_back(np.vstack([weights, weights * moments]), forward, fits, self.segments)
 
 
-def exact_partitions(model: BarryHartigan, runtime: Runtime) -> tuple[Posterior, Track]:
-    """The posterior, with the level at each position."""
+def exact_partitions(
+    model: BarryHartigan, prior: object, schedule: object, runtime: Runtime
+) -> Posterior:
+    """The posterior, with the level at each position. The model has its own prior."""
     size = model.size
     if size > LONGEST:
         raise DataError(
@@ -83,7 +85,8 @@ def exact_partitions(model: BarryHartigan, runtime: Runtime) -> tuple[Posterior,
     ends, starts = np.nonzero(segments[0] > 1e-15)
     chances, *moments = segments[:, ends, starts]
     levels = model.levels(starts, ends, np.array(moments) / chances)
-    return posterior, mixed_track(starts.copy(), ends.copy(), chances.copy(), *levels)
+    track = mixed_track(starts.copy(), ends.copy(), chances.copy(), *levels)
+    return replace(posterior, track=track, log_evidence_no_change=model.log_joint_of(changes[:0]))
 
 
 def _integrated(model: BarryHartigan, least: Floats, runtime: Runtime) -> _Sums:

@@ -15,10 +15,19 @@ from bctseg.inference.recursion.affordable import check_affordable
 from bctseg.inference.recursion.forward import ForwardBackward, solve
 from bctseg.inference.recursion.tables import Step, pass_cost
 from bctseg.models.base import SegmentModel
+from bctseg.models.numeric.base import LevelModel
 from bctseg.runtime import Runtime
 
 _UNSEEN_NUMBER = 1e-14
 _TABLES = 5
+_DRAWS_FOR_LEVELS = 4000
+
+
+def by_recursion(
+    model: SegmentModel, prior: Prior, schedule: object, runtime: Runtime
+) -> Posterior:
+    """`exact_posterior`, with draws to average the levels over if the model has any."""
+    return exact_posterior(model, prior, runtime, _DRAWS_FOR_LEVELS * isinstance(model, LevelModel))
 
 
 def exact_posterior(

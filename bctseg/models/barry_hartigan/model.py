@@ -16,8 +16,6 @@ from bctseg.models.barry_hartigan.quadrature import RULE_SIZE, integral
 from bctseg.models.numeric.scale import Scale, resolution
 from bctseg.models.numeric.sums import log_gammas, moments, prefix_sums
 
-DEFAULT_P0 = DEFAULT_W0 = 0.2
-
 
 class Shrinkage(NamedTuple):
     """A log weight, and under it the means of w, w², σ² and wσ²."""

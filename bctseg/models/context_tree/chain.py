@@ -8,7 +8,7 @@ import numpy as np
 
 from bctseg.arrays import Codes, Floats, Ids
 from bctseg.errors import DataError
-from bctseg.settings import MAX_DEPTH
+from bctseg.options import MAX_DEPTH
 
 MAX_PARAMETERS = 20_000_000
 """The most leaves × symbols that are listed or simulated at once."""

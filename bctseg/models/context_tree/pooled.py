@@ -12,13 +12,33 @@ import numpy as np
 
 from bctseg._numba.jit import kernel, lean_kernel
 from bctseg.arrays import Codes, Floats, Ids, Ints
+from bctseg.models.base import Symbols
+from bctseg.models.context_tree.describe import tree_depth
 from bctseg.models.context_tree.index import index_contexts
-from bctseg.models.context_tree.prior import JEFFREYS, TreePrior
+from bctseg.models.context_tree.prior import JEFFREYS, TreePrior, tree_prior
 from bctseg.models.context_tree.tree_draws import TreeDrawer
 from bctseg.models.pooled import Fit, PooledModel, Scorer
+from bctseg.options import Values
 
 _FEWEST_ROUGH_NODES, _MOST_ROUGH_NODES = 4200, 25_000
-_LANES = 4
+_LANES = 4  # Doubles in an AVX register.
+_DNA_PSEUDOCOUNT = 8.0
+"""Real DNA is near uniform in most contexts. A prior that knows it makes a small class cheaper."""
+_LONG_DNA = 50_000
+"""On shorter DNA, chains seldom converge among the near ties that a concentrated prior makes."""
+_CLEAR_GAIN = 10.0
+"""In nats."""
+
+
+def pooled_trees(data: Symbols, settings: Values) -> "PooledTrees":
+    """With the pseudocount given, or Jeffreys's, or a concentrated one that long DNA favours."""
+    prior = tree_prior(len(data.alphabet), settings.context_depth, settings.beta)
+    usual = PooledTrees(data.values, data.offsets, prior, float(settings.pseudocount or JEFFREYS))
+    if settings.pseudocount or not data.is_dna or usual.size < _LONG_DNA:
+        return usual
+    concentrated = usual.with_pseudocount(_DNA_PSEUDOCOUNT)
+    gain = concentrated.log_evidence_whole() - usual.log_evidence_whole()
+    return concentrated if gain > _CLEAR_GAIN else usual
 
 
 class PooledTrees(PooledModel):
@@ -29,6 +49,7 @@ class PooledTrees(PooledModel):
     ) -> None:
         self.size = len(offsets)
         self.prior, self.pseudocount = prior, pseudocount
+        self.parameters = {"pseudocount": pseudocount}
         self.index = index_contexts(values, offsets, prior.symbols, prior.depth)
         nodes = len(self.index.parent)
         self.grain = min(16 * prior.symbols**2, 256)
@@ -60,6 +81,11 @@ class PooledTrees(PooledModel):
 
         return scores
 
+    def describe(self, members: Ints) -> dict[str, int]:
+        if self.prior.symbols < 2:
+            return {"depth": 0}
+        return {"depth": tree_depth(self.index, self.prior, members, self.pseudocount)}
+
     def rough(self) -> "PooledTrees":
         """With trees cut where contexts become rare, or too many."""
         nodes = min(max(self.size // 8, _FEWEST_ROUGH_NODES), _MOST_ROUGH_NODES)
@@ -72,7 +98,7 @@ class PooledTrees(PooledModel):
     def with_pseudocount(self, pseudocount: float) -> "PooledTrees":
         """Another prior at the leaves, over the same index."""
         other = copy(self)
-        other.pseudocount = pseudocount
+        other.pseudocount, other.parameters = pseudocount, {"pseudocount": pseudocount}
         other._drawer = TreeDrawer(self.index, self.prior, pseudocount)
         return other
 

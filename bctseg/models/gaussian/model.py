@@ -1,4 +1,8 @@
-"""Independent normal values: each segment has its own mean, and its own variance or a known one."""
+"""The evidence of normal segments under the conjugate `NormalPrior`, in constant time for each.
+
+With d values of mean ȳ and sum of squares SS, the misfit is Q = (SS + λd(ȳ − μ₀)²/(λ + d))/2.
+The log evidence is a term in d alone, less Q/σ² if σ is known, else less (a + d/2)·log(b + Q).
+"""
 
 import math
 

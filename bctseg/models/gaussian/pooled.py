@@ -25,7 +25,7 @@ class PooledGaussian(PooledModel):
 
     def __init__(self, values: Floats, scale: Scale, prior: NormalPrior) -> None:
         self.size = len(values)
-        self.prior = prior
+        self.prior, self.parameters = prior, prior.parameters(scale)
         self._sums = prefix_sums(scale.standard(values))
         self._log_constant = -math.log(2 * math.pi) / 2 - math.log(scale.unit)
 
@@ -49,7 +49,6 @@ class PooledGaussian(PooledModel):
         return lambda starts, ends: _scores(self._sums, starts, ends, drawn, constants)
 
     def level(self, starts: Ints, ends: Ints) -> tuple[float, float]:
-        """The posterior mean and variance of a class's level, in standard units."""
         after = self._update(starts, ends)[2]
         if after.noise:
             return after.mean, after.noise / after.weight

@@ -12,10 +12,12 @@ from numpy.random import Generator
 
 from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
+from bctseg.models.base import Numbers
 from bctseg.models.moving_sum.latents import LatentDistribution, log_weight_table, lower, updated
 from bctseg.models.moving_sum.non_negative import IndependentModel, independent_evidence
 from bctseg.models.moving_sum.offset_draws import drawn_over_offsets
 from bctseg.models.moving_sum.offset_sums import summed_over_offsets
+from bctseg.options import Values
 
 _LONGEST_TABLE = 1 << 14
 _LARGEST_SUMMED_SLACK = 24
@@ -42,6 +44,14 @@ class LatentSums(NamedTuple):
         weights = log_weight_table(law.shape / np.arange(1, len(log_orders) + 1), length)
         log_unit = math.log(model.scale.unit)
         return cls(values, run_starts, model.sums, log_unit, law, weights, log_orders)
+
+
+class LatentModel(IndependentModel):
+    """The seam scores order 0 alone. Reversible jumps estimate all orders from `latent`."""
+
+    def __init__(self, data: Numbers, settings: Values, log_orders: Floats) -> None:
+        super().__init__(data.values, settings)
+        self.latent = LatentSums.of(self, data.run_starts, log_orders)
 
 
 @kernel

@@ -6,10 +6,11 @@ import numpy as np
 
 from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
+from bctseg.errors import DataError
 from bctseg.models.moving_sum.latents import LatentDistribution, log_rest, log_weight
 from bctseg.models.numeric.base import PairModel
 from bctseg.models.numeric.scale import Scale, resolution, too_far
-from bctseg.settings import Settings
+from bctseg.options import Values
 
 LARGEST_TOTAL = 1e13
 """Past this sum of counts, or of shapes, differences of log Γ keep too few digits."""
@@ -23,9 +24,11 @@ class IndependentModel(PairModel):
 
     pair_cost = 70.0
 
-    def __init__(self, values: Floats, settings: Settings) -> None:
+    def __init__(self, values: Floats, settings: Values) -> None:
         self.size = len(values)
         counts = settings.family == "negative-binomial"
+        if counts and (values / LARGEST_TOTAL).sum() > 1:
+            raise DataError(f"the counts add up to over {LARGEST_TOTAL:g}; use --family gamma")
         unit = 1.0 if counts else float(values.max() * (values / values.max()).mean())
         self.standard = values / unit
         self.scale = Scale(0.0, unit, float(self.standard.mean()), float(self.standard.var()))
@@ -39,6 +42,9 @@ class IndependentModel(PairModel):
 
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
         return self.evidence_of(np.minimum(others, pivot), np.maximum(others, pivot))
+
+    def likeliest_orders(self, starts: Ints, ends: Ints) -> Ints:
+        return np.zeros(len(starts), np.int64)
 
     def levels(self, starts: Ints, ends: Ints) -> tuple[Floats, Floats]:
         return self.levels_at(starts, ends, np.zeros(len(starts)))
@@ -64,7 +70,7 @@ class IndependentModel(PairModel):
         return {"dispersion": self.law.shape, "prior_shape": self.law.alpha, "prior_rate": rate}
 
 
-def _law(values: Floats, counts: bool, unit: float, settings: Settings) -> LatentDistribution:
+def _law(values: Floats, counts: bool, unit: float, settings: Values) -> LatentDistribution:
     """What the settings ask for, and otherwise a vague prior of levels around the data's mean."""
     mean = max(float(values.mean()), 1 / len(values))
     shape = float(settings.dispersion or _typical_shape(values, counts, mean))
@@ -82,7 +88,7 @@ def _law(values: Floats, counts: bool, unit: float, settings: Settings) -> Laten
     )
 
 
-def _check_range(law: LatentDistribution, settings: Settings, size: int) -> None:
+def _check_range(law: LatentDistribution, settings: Values, size: int) -> None:
     reaches = {"dispersion": law.shape * size, "prior_shape": law.alpha, "prior_rate": law.beta}
     for name, reach in reaches.items():
         if name in settings.given() and not 1 / LARGEST_TOTAL <= reach <= LARGEST_TOTAL:

@@ -7,6 +7,7 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.models.numeric.scale import NormalPrior
+from bctseg.options import Values
 
 DEFAULT_MAX_ORDER = 30
 DEFAULT_ORDER_DECAY = 0.1
@@ -19,6 +20,13 @@ def log_order_prior(max_order: int, decay: float) -> Floats:
     """The paper's P(m) ∝ (1 − ρ)^m, for m up to `max_order`, in logs."""
     weights = np.arange(max_order + 1) * math.log1p(-decay)
     return weights - np.logaddexp.reduce(weights)
+
+
+def geometric_orders(settings: Values) -> tuple[Floats, dict[str, float]]:
+    """`log_order_prior` as the settings ask, and the options that would give it."""
+    max_order = DEFAULT_MAX_ORDER if settings.max_order is None else int(settings.max_order)
+    decay = float(settings.order_decay or DEFAULT_ORDER_DECAY)
+    return log_order_prior(max_order, decay), {"max_order": max_order, "order_decay": decay}
 
 
 class Orders(NamedTuple):

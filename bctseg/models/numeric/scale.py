@@ -8,7 +8,7 @@ import numpy as np
 
 from bctseg.arrays import Floats
 from bctseg.errors import DataError
-from bctseg.settings import Settings, flag
+from bctseg.options import Values, flag
 
 _MEDIAN_STEP = 0.9539
 """The median distance between two draws of a standard normal."""
@@ -69,7 +69,7 @@ class NormalPrior(NamedTuple):
     noise: float = 0.0
 
     @classmethod
-    def of(cls, scale: Scale, settings: Settings) -> "NormalPrior":
+    def of(cls, scale: Scale, settings: Values) -> "NormalPrior":
         """What the settings ask for, and otherwise levels as spread out as the data."""
 
         def standard(name: str, default: float, power: int = 1, origin: float = 0.0) -> float:
@@ -106,7 +106,7 @@ class NormalPrior(NamedTuple):
         return {name: value for name, value in values.items() if math.isfinite(value)}
 
 
-def too_far(name: str, settings: Settings) -> DataError:
+def too_far(name: str, settings: Values) -> DataError:
     """The refusal of an option at which doubles would give no true answer."""
     value = getattr(settings, name)
     return DataError(f"{flag(name)} {value:g} is too far from the scale of the data")

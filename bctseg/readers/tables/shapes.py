@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from itertools import islice
 
+from bctseg.options import MAX_ALPHABET
 from bctseg.readers.origin import Origin, quoted
 from bctseg.readers.tables.numbers import is_measure
 from bctseg.readers.tables.rows import Row
-from bctseg.settings import MAX_ALPHABET
 
 Rows = Callable[[], Iterator[Row]]
 

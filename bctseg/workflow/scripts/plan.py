@@ -9,11 +9,11 @@ from typing import Any
 
 from bctseg.cli.display.reporting import Silent
 from bctseg.cli.failures import exit_status
-from bctseg.cli.options import read_options_from, settings_from
 from bctseg.errors import UsageError
+from bctseg.options import flag
 from bctseg.readers import read_records
 from bctseg.records import Record
-from bctseg.settings import ReadOptions, flag
+from bctseg.settings import ReadOptions, Settings
 
 # Each record is an argument, and a command line has a limit.
 MOST_RECORDS = 1000
@@ -29,7 +29,7 @@ def checked_reading(command: str, options: list[str]) -> ReadOptions:
     for name in NOT_FOR_JOBS:
         if values.get(name):
             raise UsageError(f"{flag(name)} cannot be split over jobs; leave it out of options")
-    return read_options_from(values, settings_from(values).numeric)
+    return ReadOptions.among(values, numeric=Settings.among(values).numeric)
 
 
 def batches(records: Iterable[Record], job_length: int) -> Iterator[list[str]]:

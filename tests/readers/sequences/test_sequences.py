@@ -121,7 +121,11 @@ def test_refusals_name_their_cause(content, cause):
     ("limit", "content", "cause"),
     [
         ("streams.MAX_WHOLE_BYTES", "0\n1\n" * 99, "over the limit"),
-        ("sequences.fasta.MAX_RECORD_BYTES", ">a\nAC\n>b\n" + "ACGT" * 99, "line 3: the record is over"),
+        (
+            "sequences.fasta.MAX_RECORD_BYTES",
+            ">a\nAC\n>b\n" + "ACGT" * 99,
+            "line 3: the record is over",
+        ),
         ("formats.MAX_LINES", "0\n1\n" * 101, "200 lines"),
         ("sequences.fasta.MAX_ID", ">" + "ACGT" * 99, "start the sequence on a new line"),
     ],
