@@ -9,6 +9,7 @@ from bctseg.models.registry import MODELS
 
 PACKAGE = Path(bctseg.__file__).parent
 LAYERS = [
+    "workflow",
     "cli",
     "api",
     "plots",
@@ -46,3 +47,15 @@ def test_only_a_models_own_folder_compares_with_its_name():
         and any(isinstance(part, ast.Constant) and part.value in MODELS for part in ast.walk(node))
     ]
     assert comparing == []
+
+
+def test_every_kernel_has_a_docstring():
+    bare = [
+        f"{path.name}: {node.name}"
+        for path in PACKAGE.rglob("*.py")
+        for node in ast.parse(path.read_text()).body
+        if {"kernel", "lean_kernel", "inlined"}
+        & {*map(ast.unparse, getattr(node, "decorator_list", ()))}
+        and not ast.get_docstring(node)
+    ]
+    assert bare == []

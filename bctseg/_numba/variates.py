@@ -1,4 +1,4 @@
-"""Random draws that the numeric samplers share."""
+"""Random variates for kernels. A categorical variable is drawn by `accumulate`, then `choose`."""
 
 import math
 
@@ -12,7 +12,10 @@ from bctseg.arrays import Floats
 
 @kernel
 def accumulate(logs: Floats) -> float:
-    """Turn log weights into running sums, up to a factor, and return the log of their total."""
+    """Turn log weights into running sums, up to a factor, and return the log of their total.
+
+    Entry i becomes Σ exp(logs[j] − max) over j ≤ i. At least one weight must be positive.
+    """
     top, total = -np.inf, 0.0
     for value in logs:
         top = max(top, value)

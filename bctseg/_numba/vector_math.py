@@ -13,9 +13,10 @@ from numba.extending import intrinsic
 from bctseg._numba.jit import inlined
 
 _LN2_HIGH = 0.6931471803691238
+"""log 2 in two parts, as in fdlibm: whole multiples of this are exact."""
 _LN2_LOW = 1.9082149292705877e-10
 _ROUNDER = 1.5 * 2.0**52  # Adding it leaves the nearest integer in the low bits.
-_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
+_ROOT_HALF_BITS = 0x3FE6A09E667F3BCD  # The bits of √½.
 
 
 def _reinterpret(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -9,7 +9,7 @@ from bctseg.inference.posterior import Posterior
 from bctseg.records import MISSING, Record
 from bctseg.results.types import Change, Composition, Labels, Locations, RecordResult, Segment
 
-Description = Mapping[str, int | float | None]
+_Columns = Mapping[str, int | float | None]
 
 _COMPOSITION_BINS = 1000
 _NARROWEST_BIN = 10
@@ -21,7 +21,7 @@ def assemble(
     record: Record,
     offsets: Ints,
     posterior: Posterior,
-    descriptions: Sequence[Description],
+    descriptions: Sequence[_Columns],
     circular: bool = False,
 ) -> RecordResult:
     """`offsets[t]` is where scored position t stands in `record.values`.
@@ -70,7 +70,7 @@ def assemble(
 
 
 def segments_of(
-    record: Record, positions: Sequence[int], descriptions: Sequence[Description]
+    record: Record, positions: Sequence[int], descriptions: Sequence[_Columns]
 ) -> list[Segment]:
     """The segments that tile a record. Those of symbols get frequencies, and those of DNA `gc`."""
     starts, stops = [record.start, *positions], [*positions, record.end + 1]
@@ -81,7 +81,7 @@ def segments_of(
     ]
 
 
-def _segment(record: Record, start: int, end: int, description: Description) -> Segment:
+def _segment(record: Record, start: int, end: int, description: _Columns) -> Segment:
     if record.alphabet is None:
         return Segment(start, end, dict(description))
     values = record.values[start - record.start : end + 1 - record.start]

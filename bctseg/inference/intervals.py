@@ -16,7 +16,7 @@ from bctseg.inference.posterior import Interval
 LEVEL = 0.95
 _EMPTY = 0.01
 """A gap may hold this many changes, on average."""
-_TAIL = 2e-4
+_TAIL = 2e-4  # The share of a stretch's changes that is left off each end.
 _ROUNDING = 1e-9
 
 Chance = Callable[[int, int], float]

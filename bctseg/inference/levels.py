@@ -63,6 +63,11 @@ def mixed_track(
 def _mixed(
     first: Ints, last: Ints, chances: Floats, means: Floats, variances: Floats, cells: int
 ) -> tuple[Floats, Floats]:
+    """For each cell, μ = Σ p·mean and Σ p·(variance + (mean − μ)²) over the segments on it.
+
+    Segment i has probability p = `chances[i]` and covers the cells `first[i]:last[i]`. The second
+    pass keeps the variance from cancelling.
+    """
     mean, variance = np.zeros(cells), np.zeros(cells)
     for i in range(len(first)):
         covered, part = mean[first[i] : last[i]], chances[i] * means[i]

@@ -11,7 +11,7 @@ from bctseg.inference.prior import Prior
 
 AUTO_TAIL = 1e-4
 """An automatic cap leaves less of the posterior than this at or beyond itself."""
-_CROWDED = 1e-3
+_CROWDED = 1e-3  # The share at a cap above which the manual promises a warning.
 FIRST_CAP = 8
 _GROWTH = 3
 _LONGEST_PADDING = 1000

@@ -30,9 +30,9 @@ from bctseg.models.context_tree.prior import TreePrior
 from bctseg.options import Values
 from bctseg.records import MISSING
 
-_STEP = 2048
+_STEP = 2048  # Symbols in a call of the kernel, so that Ctrl-C is seen.
 _READ, _KNOWN, _SCORED, _REPORTED, _REPEATS, _AT_HOME, _AWAY = range(7)
-_SETTLED = 100
+_SETTLED = 100  # Repeats after which a segment's contexts count as its home.
 
 
 class Alarm(NamedTuple):
@@ -183,6 +183,7 @@ def _repeats_away(counters: Ints, offset: int, previous: int) -> int:
 
 @inlined
 def _since_alarm(starts: _Starts, reported: int) -> float:
+    """Σ exp(log_weight) over the starts after offset `reported`: P(a change since then)."""
     probability = 0.0
     for column in range(len(starts.offset)):
         probability += exp(starts.log_weight[column]) * (starts.offset[column] > reported)

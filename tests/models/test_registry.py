@@ -60,5 +60,5 @@ def test_its_options_are_checked_and_in_a_light_help(extended):
     assert "--mean-count" in shown.stdout
     assert "numpy" not in shown.stderr
     assert "must be a positive" in extended("fit", *POISSON, "--mean-count", 0, status=2).stderr
-    assert "does not belong to --model" in extended("fit", "--mean-count", 1, status=2).stderr
+    assert "does not belong to --model" in extended("fit", "--mean-count", 2, status=2).stderr
     assert "is not a count" in extended("fit", *POISSON, text="n\n1\n-2\n", status=1).stderr

@@ -1,4 +1,7 @@
-"""One segmentation from many draws, whatever names each draw gave its classes."""
+"""One segmentation from many draws, whatever names each draw gave its classes.
+
+The vote undoes label switching by matching each draw to a pivot.
+"""
 
 import itertools
 from collections.abc import Sequence
@@ -92,7 +95,11 @@ def _elected(votes: Floats, edges: Ints, changes: float, prior: ClassPrior) -> P
 
 @kernel
 def _best_labels(gained: Floats, edges: Ints, min_length: int, toll: float, labels: Ints) -> None:
-    """A run of class c from edge i to edge j is worth `gained[j, c] − gained[i, c] − toll`."""
+    """Viterbi's best class for each piece between `edges`, into `labels`.
+
+    A run of class c from edge i to edge j is worth `gained[j, c] − gained[i, c] − toll`.
+    `opening[c]` is the best start so far that leaves such a run `min_length`.
+    """
     last, classes = len(edges) - 1, gained.shape[1]
     best, label_of, start_of = np.empty(last + 1), np.empty(last + 1, np.int64), edges.copy()
     opening, opened_at = np.empty(classes), np.zeros(classes, np.int64)

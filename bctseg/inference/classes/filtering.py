@@ -3,13 +3,17 @@
 Changes may fall only on candidates: the present changes, and each other position with probability
 `density`. The candidates are an auxiliary variable, given which a change weighs 1/density more, so
 the draw is exact however few they are.
+
+This is forward filtering and backward sampling of a hidden Markov chain. Block b lies between
+candidates b and b + 1, record r starts at block `firsts[r]`, and tables are (blocks, classes).
 """
 
 import math
 
 import numpy as np
 
-from bctseg._numba.jit import inlined, kernel
+from bctseg._numba.jit import kernel
+from bctseg._numba.variates import accumulate, choose
 from bctseg._numba.vector_math import exp, log
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.classes.paths import Path
@@ -18,7 +22,7 @@ from bctseg.models.pooled import Scorer
 
 _HOPELESS = 1e5
 """A score further below a block's best is raised to this, lest it swamp the running sums."""
-_SHIFT_WIDTH = 24
+_SHIFT_WIDTH = 24  # Half the widest mean spacing of candidates.
 
 
 def draw_candidates(path: Path, density: float, random: np.random.Generator) -> Ints:
@@ -42,7 +46,7 @@ def draw_path(
     log_enter = switching.log_weight - switching.log_stay + switching.log_rate - math.log(density)
     firsts = candidates.searchsorted(prior.bounds)
     opened, ready = np.empty_like(gained), np.empty(len(gained), np.int64)
-    _accumulate(gained, candidates, firsts, switching.log_stay)
+    _cumulate_scores(gained, candidates, firsts, switching.log_stay)
     _forward(gained, candidates, firsts, log_enter, prior.min_length, opened, ready)
     edges, labels, log_chance = _backward(gained, candidates, firsts, opened, ready, random)
     return Path(edges.copy(), labels.copy()), log_chance
@@ -63,6 +67,7 @@ def shift_changes(
 
 @kernel
 def _draw_candidates(edges: Ints, scale: float, random: np.random.Generator) -> Ints:
+    """The rising `edges`, with geometric gaps 1 + ⌊−scale·log U⌋ between them."""
     candidates, found = np.empty(edges[-1] + 1, np.int64), 0
     for run in range(len(edges) - 1):
         place = edges[run]
@@ -75,7 +80,7 @@ def _draw_candidates(edges: Ints, scale: float, random: np.random.Generator) -> 
 
 
 @kernel
-def _accumulate(scores: Floats, candidates: Ints, firsts: Ints, log_stay: Floats) -> None:
+def _cumulate_scores(scores: Floats, candidates: Ints, firsts: Ints, log_stay: Floats) -> None:
     """Turn each block's scores into the log weight of one run from its record's start."""
     for record in range(len(firsts) - 1):
         for block in range(firsts[record], firsts[record + 1]):
@@ -143,23 +148,6 @@ def _forward(
                 opened[block + 1, label] = (before if before > unit else unit) + log(total)
 
 
-@inlined
-def _choose(logs: Floats, random: np.random.Generator) -> tuple[int, float]:
-    """An index drawn by log weight, and its log probability. The weights are overwritten."""
-    best, total = -np.inf, 0.0
-    for index in range(len(logs)):
-        best = logs[index] if logs[index] > best else best
-    for index in range(len(logs)):
-        logs[index] = exp(logs[index] - best)
-        total += logs[index]
-    left, chosen = random.random() * total, 0
-    for index in range(len(logs)):
-        if left >= 0.0 and logs[index] > 0.0:
-            chosen = index
-        left -= logs[index]
-    return chosen, math.log(logs[chosen] / total)
-
-
 @kernel
 def _backward(
     gained: Floats,
@@ -169,7 +157,10 @@ def _backward(
     ready: Ints,
     random: np.random.Generator,
 ) -> tuple[Ints, Ints, float]:
-    """From the end, draw each run's class and then its start."""
+    """From the end, draw each run's class and then its start.
+
+    Returns the path's edges, labels and log probability.
+    """
     edges, labels = np.empty(len(candidates), np.int64), np.empty(len(gained), np.int64)
     weights, run, log_chance = np.empty(gained.shape[1]), len(gained), 0.0
     edges[run] = candidates[-1]
@@ -180,7 +171,9 @@ def _backward(
             for other in range(len(weights)):
                 ending = opened[start, other] + gained[block, other]
                 weights[other] = -np.inf if other == label else ending
-            label, log_share = _choose(weights, random)
+            log_total = accumulate(weights)
+            label = choose(weights, random.random())
+            log_share = opened[start, label] + gained[block, label] - log_total
             total = opened[start, label]
             level = total + math.log(1.0 - random.random())
             while start > first and opened[start - 1, label] >= level:
@@ -202,6 +195,12 @@ def _shift(
     min_length: int,
     random: np.random.Generator,
 ) -> None:
+    """A Gibbs step for each change i, among the `_SHIFT_WIDTH` places from `firsts[i]`.
+
+    `scores` has a row for each of those places and a column for each class. A place weighs the left
+    class's scores before it, less the right one's. Records' `bounds` stay, and so does
+    `min_length`.
+    """
     weights, record = np.empty(_SHIFT_WIDTH), 1
     for change in range(len(firsts)):
         if edges[change + 1] == bounds[record]:
@@ -217,4 +216,5 @@ def _shift(
             ):
                 weights[step] = level
                 level += scores[row, labels[change]] - scores[row, labels[change + 1]]
-        edges[change + 1] = firsts[change] + _choose(weights, random)[0]
+        accumulate(weights)
+        edges[change + 1] = firsts[change] + choose(weights, random.random())

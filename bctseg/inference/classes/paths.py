@@ -68,6 +68,7 @@ def count_steps(path: Path, bounds: Ints, classes: int) -> Steps:
 
 @kernel
 def _count_steps(edges: Ints, labels: Ints, bounds: Ints, counts: Ints) -> int:
+    """Add each class's runs to `counts[0]` and Σ(length − 1) to `counts[1]`; return `shortest`."""
     record, shortest = 0, 2**62
     for run in range(len(labels)):
         length = edges[run + 1] - edges[run]
@@ -81,6 +82,7 @@ def _count_steps(edges: Ints, labels: Ints, bounds: Ints, counts: Ints) -> int:
 
 @kernel
 def _joined(edges: Ints, labels: Ints, bounds: Ints) -> tuple[Ints, Ints]:
+    """See `Path.of`. Every record's bound stays an edge."""
     new_edges, new_labels = np.empty(len(edges), np.int64), np.empty(len(labels), np.int64)
     runs = record = 0
     for piece in range(len(labels)):

@@ -2,6 +2,8 @@
 
 A boundary that draws the class it left is hidden. Given the rate and weights, the classes of
 the positions form a Markov chain, whatever the hidden boundaries.
+
+Classes of segments under a Dirichlet process follow Ahrabian et al.
 """
 
 import math

@@ -12,9 +12,9 @@ from bctseg.inference.mcmc.convergence import LEAST_ESS, Sample, diagnose
 from bctseg.options import Values
 from bctseg.runtime import Runtime
 
-_FIRST_LOOK = 150
+_FIRST_LOOK = 150  # For each of four chains: half as many again as `LEAST_ESS` needs.
 _GROWTH = 2
-_STEPS_SHOWN = 20
+_STEPS_SHOWN = 20  # Ticks of progress in a run.
 
 
 class Chain(Protocol):

@@ -2,6 +2,8 @@
 
 Both draw each segment's parameters given the changes. `gibbs` then draws all the changes from
 their conditional, by a recursion in O(n·k). `metropolis` proposes them all from the prior.
+
+`bounds` holds the k + 2 edges from 0 to n; `means` and `precisions` have an entry for each segment.
 """
 
 import math
@@ -24,7 +26,7 @@ from bctseg.models.gaussian.model import GaussianModel
 from bctseg.models.numeric.sums import mean_and_scatter
 from bctseg.runtime import Runtime
 
-_MOST_CELLS = 50_000_000
+_MOST_CELLS = 50_000_000  # A table of 400 MB.
 _CELL_COST, _SEGMENT_COST = 30, 150
 """Rough nanoseconds for an entry of the recursion, and for a segment's draws."""
 _CALL, _BUDGET = 2e8, 5e9
@@ -74,6 +76,7 @@ def chen_posterior(
 
 @kernel
 def _run(data: tuple, bounds: Ints, table: Floats, drawn: Ints, random: Generator) -> None:
+    """One iteration for each row of `drawn`, (iterations, k). An empty `table` means Metropolis."""
     values, sums, prior, shortest = data
     means, precisions = np.empty(len(bounds) - 1), np.empty(len(bounds) - 1)
     proposal = np.empty(len(bounds), np.int64)
@@ -96,6 +99,11 @@ def _run(data: tuple, bounds: Ints, table: Floats, drawn: Ints, random: Generato
 def _draw_parameters(
     sums: Floats, prior: tuple, bounds: Ints, means: Floats, precisions: Floats, random: Generator
 ) -> None:
+    """Each segment's precision τ and level μ, from the conjugate posterior.
+
+    With d values and the misfit Q of `gaussian.model`, τ ~ Gamma(a + d/2, b + Q) unless it is
+    known, and μ ~ N((λμ₀ + dȳ)/(λ + d), 1/(τ(λ + d))).
+    """
     centre, weight, shape, rate, noise = prior
     for j in range(len(means)):
         count = bounds[j + 1] - bounds[j]
@@ -131,6 +139,7 @@ def _place_uniformly(bounds: Ints, size: int, shortest: int, random: Generator) 
 
 @kernel
 def _log_likelihood(sums: Floats, bounds: Ints, means: Floats, precisions: Floats) -> float:
+    """Σ (d·log τ − τ·(SS + d(ȳ − μ)²))/2 over the segments, which leaves out the constant."""
     total = 0.0
     for j in range(len(means)):
         count = bounds[j + 1] - bounds[j]
@@ -142,6 +151,7 @@ def _log_likelihood(sums: Floats, bounds: Ints, means: Floats, precisions: Float
 
 @inlined
 def _log_density(value: float, mean: float, precision: float, log_precision: float) -> float:
+    """log N(value | mean, 1/precision), without the constant."""
     return (log_precision - precision * (value - mean) ** 2) / 2
 
 
@@ -174,6 +184,10 @@ def _draw_backward(
     bounds: Ints,
     random: Generator,
 ) -> None:
+    """From the last segment j down, draw its start s into `bounds[j]`.
+
+    P(s | end) = exp(table[j − 1, s] + log likelihood of s:end − table[j, end]).
+    """
     for j in range(len(means) - 1, 0, -1):
         log_precision, end = math.log(precisions[j]), bounds[j + 1]
         start, own, left = end, -table[j, end], random.random()

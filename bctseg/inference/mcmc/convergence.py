@@ -11,15 +11,15 @@ from bctseg.inference.draws import Draws
 from bctseg.inference.mcmc.diagnostics import effective_size, r_hat
 from bctseg.results.types import Diagnostics, Trace
 
-LEAST_ESS = 400
-MOST_R_HAT = 1.05
+LEAST_ESS = 400  # The least that Vehtari et al. (2021) advise for four chains.
+MOST_R_HAT = 1.05  # Looser than their 1.01; `MOST_VARIATION` bounds the error that is reported.
 MOST_VARIATION = 0.025
 """The expected total variation between the sampled and the true posterior of the number."""
 
-_MOST_STRETCHES = 200
+_MOST_STRETCHES = 200  # Bounds the time of a diagnosis.
 _STEADY = 0.02
 """Counts that vary less than this move no probability by more, and are not watched."""
-_TRACE_POINTS = 250
+_TRACE_POINTS = 250  # Enough for a figure.
 
 
 @dataclass(frozen=True, eq=False)

@@ -22,7 +22,7 @@ from bctseg.runtime import Runtime
 
 _MOVES_PER_SEGMENT = 8
 _SETTLING_ROUNDS = 60
-_CALL = 200
+_CALL = 200  # Moves in a call of the kernel, so that Ctrl-C is seen.
 _BUDGET = 200_000
 """Moves for each chain."""
 _ESTIMATES = 30

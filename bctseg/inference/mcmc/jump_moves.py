@@ -2,6 +2,9 @@
 
 A segment keeps its estimate until a move replaces it. As the estimates are unbiased, the chain
 has the exact posterior (Andrieu and Roberts 2009), and no latent value need be carried along.
+
+Births and deaths are those of Green (1995). `bounds` holds the rising edges from 0 to n, and
+`evidence[j]` the log estimate for the segment that starts at edge j.
 """
 
 import math
@@ -100,17 +103,20 @@ def _step(limit: int, random: Generator) -> int:
 
 @kernel
 def _chance(guide: Floats, place: int) -> float:
+    """The probability that a draw from the running sums `guide` is `place`."""
     return (guide[place] - guide[place - 1]) / guide[-1]
 
 
 @kernel
 def _pair_chance(guide: Floats, low: int, high: int) -> float:
+    """P(proposing this pair): either end from `guide`, then a `_step` to the other."""
     step = math.log1p(1 / (high - low)) / math.log(len(guide))
     return (_chance(guide, low) + _chance(guide, high)) * step / 2
 
 
 @kernel
 def _edited(bounds: Ints, removed: tuple, added: tuple) -> Ints:
+    """A copy of `bounds`, still rising, without the `removed` places and with the `added` ones."""
     edited, filled = np.empty(len(bounds) + 2, np.int64), 0
     for j in range(len(bounds)):
         for place in added:
@@ -125,6 +131,7 @@ def _edited(bounds: Ints, removed: tuple, added: tuple) -> Ints:
 
 @kernel
 def _allowed(target: Target, bounds: Ints) -> bool:
+    """Whether the prior gives weight to this number of changes and to each segment's length."""
     count = len(bounds) - 2
     for j in range(count + 1 if count else 0):
         if bounds[j + 1] - bounds[j] < target.shortest:

@@ -98,6 +98,7 @@ def _track(model: BarryHartigan, draws: Draws) -> Track:
 
 @kernel
 def _within(sums: Floats, bounds: Ints) -> float:
+    """W = Σ SS over the blocks between `bounds`, without the model's floor."""
     total = 0.0
     for j in range(len(bounds) - 1):
         total += mean_and_scatter(sums, bounds[j], bounds[j + 1])[1]

@@ -21,7 +21,7 @@ from bctseg.inference.posterior import NEGLIGIBLE, Posterior
 from bctseg.models.barry_hartigan.model import BarryHartigan
 from bctseg.runtime import Runtime
 
-LONGEST = 1000
+LONGEST = 1000  # Work is cubic in the length.
 _IGNORED = 25.0
 """What is provably this many nats below the total is left out."""
 
@@ -146,7 +146,12 @@ def _fill_row(forward: Floats, fits: Floats, count: int) -> None:
 
 @kernel
 def _pass_back(weights: Floats, forward: Floats, fits: Floats, segments: Floats) -> None:
-    """Hand each number's weights back from the last position, block by block."""
+    """Hand each number's weights back from the last position, block by block.
+
+    `weights` is (5, blocks), and `segments[layer, e, s]` gains the mass that passes through the
+    block `s:e`. Given b blocks that end at e, P(s) = exp(forward[b − 1, s] + fits[e, s] −
+    forward[b, e]).
+    """
     size = len(fits) - 1
     masses, chances = np.zeros((5, size + 1)), np.empty(size)
     for count in range(weights.shape[1], 0, -1):

@@ -2,6 +2,8 @@
 
 Given those, a block weighs √w·e^(−v·SS), so each move costs a few operations a position and no
 special function. `bounds[:count + 1]` are the edges of `count` blocks, from 0 to n.
+
+`sweep` is the sampler of Barry and Hartigan (1993). The other moves make it mix faster.
 """
 
 import math
@@ -31,6 +33,7 @@ def split_gain(sums: Floats, start: int, cut: int, end: int) -> float:
 
 @inlined
 def _gain(left: float, right: float, before: float, after: float) -> float:
+    """n₁n₂/(n₁ + n₂)·(ȳ₁ − ȳ₂)², from the sums and the lengths of the two sides."""
     return (left * after - right * before) ** 2 / (before * after * (before + after))
 
 

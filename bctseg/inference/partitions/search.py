@@ -77,6 +77,7 @@ def _local_search(model: BarryHartigan, changes: Ints) -> Ints:
 
 @kernel
 def _move_to_best(sums: Floats, bounds: Ints) -> bool:
+    """Move each inner edge to its greatest `split_gain`, so W only falls; whether any moved."""
     moved = False
     for j in range(1, len(bounds) - 1):
         start, end = bounds[j - 1], bounds[j + 1]

@@ -123,6 +123,7 @@ def _estimate(arcs: Floats, count: int) -> tuple[Ints, float]:
 
 @lean_kernel
 def _add_segments(into: Floats, edges: Ints, scores: Floats, before: Floats, after: Floats) -> None:
+    """into[start, length] += exp(before[i] + scores[j, i] + after[j]), for all edges i < j."""
     for j in range(1, len(edges)):
         for i in range(j):
             log_probability = before[i] + scores[j, i] + after[j]

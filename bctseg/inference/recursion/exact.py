@@ -1,4 +1,8 @@
-"""The posterior of the number and places of changes, with no sampling error."""
+"""The posterior of the number and places of changes, with no sampling error.
+
+P(change r + 1 is at t) is forward[r, t] times the backward sums of the segmentations after t, over
+the total: the forward–backward form of Fearnhead (2006).
+"""
 
 from functools import partial
 
@@ -18,9 +22,9 @@ from bctseg.models.base import SegmentModel
 from bctseg.models.numeric.base import LevelModel
 from bctseg.runtime import Runtime
 
-_UNSEEN_NUMBER = 1e-14
-_TABLES = 5
-_DRAWS_FOR_LEVELS = 4000
+_UNSEEN_NUMBER = 1e-14  # A less probable number is lost in the rounding of a marginal.
+_TABLES = 5  # Of (cap, positions) doubles, held at once.
+_DRAWS_FOR_LEVELS = 4000  # A level's Monte Carlo error is then under 2% of its spread.
 
 
 def by_recursion(
@@ -100,6 +104,7 @@ def _chance_within(
 
 @lean_kernel
 def _add_reversed(into: Floats, terms: Floats, shift: float) -> None:
+    """into[t] = log(e^into[t] + e^(terms[n − t] + shift)), for two rows of n + 1 entries."""
     last = np.uint64(len(terms) - 1)
     for t in range(len(into)):
         term = terms[last - np.uint64(t)] + shift
@@ -108,5 +113,6 @@ def _add_reversed(into: Floats, terms: Floats, shift: float) -> None:
 
 @lean_kernel
 def _add_products(into: Floats, left: Floats, right: Floats) -> None:
+    """into[t] += exp(left[t] + right[t]), for rows of one length."""
     for t in range(len(into)):
         into[t] += exp(left[t] + right[t])

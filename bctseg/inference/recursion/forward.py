@@ -8,11 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from bctseg._numba.variates import accumulate
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
 from bctseg.inference.number import AUTO_TAIL, caps, normalised
 from bctseg.inference.prior import Prior
-from bctseg.inference.recursion.sums import combine, pick
+from bctseg.inference.recursion.sums import combine
 from bctseg.inference.recursion.tables import Table, first_row, recurse
 from bctseg.models.base import BLOCK, SegmentModel
 from bctseg.runtime import Runtime
@@ -124,10 +125,12 @@ def _grouped(keys: Ints, items: Ints) -> Iterator[tuple[int, Ints]]:
 
 
 def _picked(sums: Floats, scores: Floats, amount: int, rng: np.random.Generator) -> Ints:
-    chosen = np.empty(amount, np.int64)
-    if amount:
-        pick(sums, scores, np.sort(rng.random(amount)), chosen)
-    return chosen
+    """That many rising indices, drawn with weight exp(sums + scores)."""
+    if not amount:
+        return np.empty(0, np.int64)
+    running = sums + scores
+    accumulate(running)
+    return running.searchsorted(np.sort(rng.random(amount)) * running[-1], "right")
 
 
 def solve(

@@ -103,6 +103,7 @@ def _fill(
     least: int,
     sums: Floats,
 ) -> int:
+    """sums[r, j] = log Σ_i exp(sums[r − 1, i] + scores[j, i]) + bonus[j]; the rows filled."""
     edges, best, hopeless = len(scores), -np.inf, 0
     for r in range(len(weights)):
         for j in range(edges):
@@ -122,6 +123,7 @@ def _fill(
 
 @lean_kernel
 def _trace_back(scores: Floats, sums: Floats, uniforms: Floats, path: Ints) -> None:
+    """From the last edge, draw each earlier one into `path`; with no `uniforms`, the best."""
     edge = len(scores) - 1
     for r in range(len(path) - 1, -1, -1):
         before, into = sums[r, :edge], scores[edge, :edge]

@@ -3,6 +3,8 @@
 Each adds one segment to every row: target[r, t] = Σ_s source[r, s] · evidence(s:t) · weight(t − s),
 held in logs. With `maximum`, the greatest term stands for the sum. A term is left out only
 where a bound shows that it is lost in rounding, so nothing is pruned for having fallen behind.
+
+`source` and `target` are (rows, positions + 1), and `block` is a `models.base.Block`.
 """
 
 from typing import NamedTuple
@@ -13,7 +15,7 @@ from bctseg._numba.jit import lean_kernel
 from bctseg._numba.vector_math import exp, larger, log, log_add
 from bctseg.arrays import Floats, Ints
 
-TILE = 256
+TILE = 256  # Starts that are kept or skipped together: 2 kB of a row.
 _LOST = 32.0
 """Nats below a sum at which a term no longer shows."""
 _SELDOM = 4.5

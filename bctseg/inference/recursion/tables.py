@@ -1,4 +1,7 @@
-"""Summing over all segmentations of each prefix (or suffix) of a record, by their number."""
+"""Summing over all segmentations of each prefix (or suffix) of a record, by their number.
+
+The recursion is that of Fearnhead (2006): F_r(t) = Σ_s F_(r−1)(s) · evidence(s:t) · weight(t − s).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

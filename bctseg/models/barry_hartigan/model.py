@@ -105,6 +105,7 @@ def _log_partition_prior(factorials: Floats, p0: float) -> Floats:
 
 @kernel
 def _add_moments(means: Floats, column: int, share: float, w: float, noise: float) -> None:
+    """Add one node's share of w, w², σ² and wσ² to a column of `means`, (4, partitions)."""
     means[0, column] += share * w
     means[1, column] += share * w * w
     means[2, column] += share * noise
@@ -115,6 +116,10 @@ def _add_moments(means: Floats, column: int, share: float, w: float, noise: floa
 def _given_partition(
     blocks: Ints, within: Floats, total: float, size: int, w0: float
 ) -> tuple[Floats, Floats]:
+    """See `BarryHartigan.given_partition`, with B = `total` − W. Returns the logs and (4, ·) means.
+
+    Given w, the mean of σ² is (W + Bw)/(n − 3).
+    """
     logs, means = np.empty(len(blocks)), np.zeros((4, len(blocks)))
     points, shares = np.empty(RULE_SIZE), np.empty(RULE_SIZE)
     half = (size - 1) / 2
@@ -132,6 +137,11 @@ def _given_partition(
 def _given_precision(
     blocks: Ints, precision: float, total: float, size: int, w0: float
 ) -> tuple[Floats, Floats]:
+    """See `BarryHartigan.given_precision`. Returns the logs and (4, ·) means.
+
+    With u = w/(1 − w) and S = `total`, g_b(v) = v^((n−1)/2)·∫ u^((b−1)/2)·(1 + u)^((n−b)/2 −
+    2)·e^(−vSu) du.
+    """
     logs, means = np.empty(len(blocks)), np.zeros((4, len(blocks)))
     odds, shares = np.empty(RULE_SIZE), np.empty(RULE_SIZE)
     for i in range(len(blocks)):

@@ -19,6 +19,7 @@ _FARTHEST = 150.0
 
 @inlined
 def _log_integrand(shape: tuple, t: float) -> float:
+    """a·t + c·log(1 + ρeᵗ) − κeᵗ: that of `integral`, in t = log x."""
     power, bend, ratio, rate = shape
     x = math.exp(t)
     return power * t + bend * math.log1p(ratio * x) - rate * x

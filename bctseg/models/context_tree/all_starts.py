@@ -2,6 +2,8 @@
 
 At a node, all starts between two occurrences of its context have the same counts. So a node
 keeps one entry for each occurrence, and a step updates about t/m^d entries at depth d.
+
+Each entry is the CTW of Willems, Shtarkov and Tjalkens from one start, held as its weight ratio.
 """
 
 from collections.abc import Iterator
@@ -91,6 +93,7 @@ def _entries(index: ContextIndex, prior: TreePrior, leaves: Ids, symbols: Codes)
 
 @kernel
 def _count_visits(leaves: Ids, parent: Ids, visits: Ints) -> None:
+    """visits[v] = the `leaves` at or below node v. Children have higher numbers than parents."""
     for leaf in leaves:
         visits[leaf] += 1
     for node in range(len(parent) - 1, 0, -1):
@@ -101,6 +104,10 @@ def _count_visits(leaves: Ids, parent: Ids, visits: Ints) -> None:
 def _record_visits(
     leaves: Ids, symbols: Codes, parent: Ids, branch: Codes, entries: _Entries
 ) -> None:
+    """For each position in turn, fill one entry at every node from its leaf up to the root.
+
+    `symbols_before` and `branches_before` are (m, entries of depths 0 and 1).
+    """
     for t in range(len(leaves)):
         node, taken = leaves[t], _NO_CHILD
         while True:
@@ -187,7 +194,11 @@ def _spread(
 def _advance_root(
     entries: _Entries, root: _Root, first: int, below: Floats, scratch: Floats, values: Floats
 ) -> None:
-    """Within a block the root's two terms are plain products, so no step divides or takes logs."""
+    """Within a block the root's two terms are plain products, so no step divides or takes logs.
+
+    For each start s, `values[row, s]` = (β·Pe + (1 − β)·Π Pw)/e^base[s]. `below` and `values` are
+    (BLOCK, size).
+    """
     size, rows = len(root.base), len(below)
     for low in range(0, first + rows, _TILE):
         high = min(low + _TILE, first + rows)

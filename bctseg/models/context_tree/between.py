@@ -205,6 +205,7 @@ def _hand_up(path: _Path, level: int, places: np.ndarray) -> None:
 
 @kernel
 def _fill_log_gamma(tables: Floats, half_alphabet: float) -> None:
+    """See `log_gamma_tables`. `tables` is (2, counts)."""
     for count in range(tables.shape[1]):
         tables[0, count] = math.lgamma(count + 0.5) - math.lgamma(0.5)
         tables[1, count] = math.lgamma(half_alphabet) - math.lgamma(count + half_alphabet)

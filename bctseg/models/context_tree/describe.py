@@ -1,4 +1,7 @@
-"""The most probable context tree of a set of positions, found in one pass over their contexts."""
+"""The most probable context tree of a set of positions, found in one pass over their contexts.
+
+This is context-tree maximising: CTW's recursion with the greater term in place of the sum.
+"""
 
 import math
 from functools import lru_cache

@@ -11,7 +11,7 @@ from bctseg.errors import DataError
 from bctseg.models.context_tree.chain import MAX_PARAMETERS, Automaton, Chain, Context
 from bctseg.models.context_tree.prior import TreePrior
 
-_CHUNK = 1 << 18
+_CHUNK = 1 << 18  # Symbols in a call of the kernel, so that Ctrl-C is seen.
 _RUN_IN = 1000
 
 

@@ -65,6 +65,7 @@ def index_contexts(values: Codes, offsets: Ints, symbols: int, depth: int) -> Co
 
 @kernel
 def _find_scored(values: Codes, depth: int, offsets: Ints) -> int:
+    """List the offsets that end a run of over `depth` known symbols; return how many."""
     found = known = 0
     for offset in range(len(values)):
         known = 0 if values[offset] == MISSING else known + 1
@@ -77,6 +78,7 @@ def _find_scored(values: Codes, depth: int, offsets: Ints) -> int:
 def _count_children(
     values: Codes, offsets: Ints, lag: int, leaf: Ids, first: int, children: Ids
 ) -> None:
+    """children[v − first, x] = the positions at node v ≥ `first` with the symbol x `lag` back."""
     for t in range(len(leaf)):
         if leaf[t] >= first:
             children[leaf[t] - first, values[offsets[t] - lag]] += 1
@@ -84,6 +86,7 @@ def _count_children(
 
 @kernel
 def _descend(values: Codes, offsets: Ints, lag: int, leaf: Ids, first: int, children: Ids) -> None:
+    """Move each position at a node from `first` on to its child. `children` holds 0 for none."""
     for t in range(len(leaf)):
         if leaf[t] >= first:
             leaf[t] = max(leaf[t], children[leaf[t] - first, values[offsets[t] - lag]])

@@ -2,6 +2,8 @@
 
 The trees share their nodes: each node has a column for each start. A context gets a node when it
 is seen a second time; until then its parent only notes where it was seen.
+
+Each column is the sequential CTW of `sweep.py`, with its weight ratio as a log.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""The distribution of each symbol given all before it, averaged over trees and parameters."""
+"""The distribution of each symbol given all before it, averaged over trees and parameters.
+
+`rows` is (positions, m) and `counts` (nodes, m + 1). Estimates are Krichevsky–Trofimov's, mixed by
+CTW.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,7 +14,7 @@ from bctseg.arrays import Floats, Ids
 from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.prior import TreePrior
 
-_STEP = 1 << 14
+_STEP = 1 << 14  # Positions in a call of the kernel, so that Ctrl-C is seen.
 
 
 def predictive_distributions(index: ContextIndex, prior: TreePrior) -> Iterator[tuple[int, Floats]]:

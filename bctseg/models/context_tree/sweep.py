@@ -1,4 +1,9 @@
-"""Feeding positions to a weighted context tree, for the evidence of every prefix."""
+"""Feeding positions to a weighted context tree, for the evidence of every prefix.
+
+This is the sequential CTW of Willems, Shtarkov and Tjalkens. A node with the Krichevsky–Trofimov
+estimate e = (a + ½)/(M + m/2), weight ratio r and a child that predicts q, predicts (r·e + q)/(r +
+1), and r becomes r·e/q. `cells` has a row for each node, and `odds` is the same memory as doubles.
+"""
 
 import numpy as np
 
@@ -17,10 +22,10 @@ from bctseg.models.context_tree.weight_ratio import (
 
 # A node's row of 32-bit cells shares a cache line: its odds (a double), then these.
 _TOTAL, _EXPONENT, _COUNTS = 2, 3, 4
-_CHUNK = 512
-_LINE = 16
-_AHEAD = 32
-_CACHED_NODES = 4096
+_CHUNK = 512  # Positions whose scratch rows fit in a first-level cache of 32 kB.
+_LINE = 16  # Cells in a cache line of 64 bytes.
+_AHEAD = 32  # How many steps ahead memory is prefetched.
+_CACHED_NODES = 4096  # A wider level is prefetched: 4096 rows of DNA fill 128 kB.
 _LONGEST_CALL = 1 << 21  # Python sees Ctrl-C only between kernel calls.
 
 
@@ -173,6 +178,7 @@ def _climb(
 
 @kernel
 def _forget(leaves: Ids, parent: Ids, cells: Ids) -> None:
+    """Zero the rows from each leaf up. A row that is zero already has only zero rows above it."""
     for k in range(len(leaves)):
         prefetch(cells, np.int64(leaves[min(k + _AHEAD, len(leaves) - 1)]) * cells.shape[1])
         node = np.uint32(leaves[k])

@@ -16,7 +16,7 @@ from bctseg.arrays import Codes, Floats, Ids, Ints
 from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.prior import TreePrior
 
-_TABULATED = 4096
+_TABULATED = 4096  # Counts whose log Γ is looked up: two rows of 32 kB.
 _WORD = 32
 _SPARSE = 8
 """With this many nodes for each position, it pays to list those that are visited."""
@@ -100,7 +100,10 @@ def _log_gamma_terms(symbols: int, pseudocount: float) -> Floats:
 
 @inlined
 def _log_estimate(seen: Ids, node: Any, m: int, shape: Shape) -> float:
-    """log Pe of a node."""
+    """log(Pe·m^M) of a node, where Pe = Γ(ma)/Γ(M + ma) · Π Γ(count + a)/Γ(a).
+
+    At the pseudocount a = ½, Pe is the Krichevsky–Trofimov estimate.
+    """
     total, estimate, terms, a = 0, 0.0, shape.terms, shape.pseudocount
     for symbol in range(m):
         total += seen[node, symbol]
@@ -115,6 +118,7 @@ def _log_estimate(seen: Ids, node: Any, m: int, shape: Shape) -> float:
 
 @lean_kernel
 def _count(leaf: Ids, symbols: Codes, starts: Ints, ends: Ints, seen: Ids) -> int:
+    """Add each position of the ranges to `seen`, (nodes, m), at its leaf; return how many."""
     total = 0
     for piece in range(len(starts)):
         for t in range(np.uint64(starts[piece]), np.uint64(ends[piece])):
@@ -152,6 +156,7 @@ def _weigh(counts: Counts, shape: Shape, nodes: Ids) -> float:
 
 @inlined
 def _mark(marks: Ints, node: Any) -> None:
+    """Set the node's bit. A word has only `_WORD` bits, so that a double holds it exactly."""
     marks[np.uint32(node) // _WORD] |= 1 << (np.uint32(node) % _WORD)
 
 
@@ -176,6 +181,7 @@ def _visited(leaf: Ids, parent: Ids, starts: Ints, ends: Ints) -> Ids:
 
 @lean_kernel
 def _clear(counts: Counts, nodes: Ids) -> None:
+    """Zero these nodes. If they are all that were visited, `counts` is ready for its next use."""
     for node in nodes:
         counts.below[np.uint32(node)] = 0.0
         for symbol in range(counts.seen.shape[1]):

@@ -12,8 +12,8 @@ from bctseg._numba.jit import inlined
 from bctseg.models.context_tree.prior import TreePrior
 
 _UNIT = 2.0**200
-_FAR = 2.0**380
-_NEAR = 2.0**170
+_FAR = 2.0**380  # Four more updates leave r² within the range of a double.
+_NEAR = 2.0**170  # Four more updates leave r above 2^53, where r + 1 rounds to r.
 
 
 def prior_odds(prior: TreePrior) -> tuple[float, int]:

@@ -15,7 +15,7 @@ from bctseg.models.numeric.base import PairModel, level_variance
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.models.numeric.sums import centred, log_gammas, moments, prefix_sums
 
-_CHUNK = 512
+_CHUNK = 512  # Five gathered rows fit in a first-level cache of 32 kB.
 
 
 class GaussianModel(PairModel):
@@ -85,7 +85,10 @@ def _gather(sums: Floats, places: Ints, gathered: Floats) -> None:
 def _fill(
     evidence: Floats, gathered: Floats, sums: Floats, by_length: Floats, prior: tuple, pivot: int
 ) -> None:
-    """The evidence between `pivot` and each gathered place."""
+    """The evidence between `pivot` and each gathered place.
+
+    `gathered` is (5, places). A place on either side will do, since only signs differ.
+    """
     mean, weight, shape, rate, noise = prior
     total, total_rest = sums[0, pivot], sums[1, pivot]
     squares, squares_rest = sums[2, pivot], sums[3, pivot]
@@ -113,6 +116,7 @@ def _fill(
 
 @kernel
 def _around(sums: Floats, by_length: Floats, prior: tuple, pivot: int, others: Ints) -> Floats:
+    """The log evidence between `pivot` and each of `others`, a chunk at a time."""
     evidence, gathered = np.empty(len(others)), np.empty((5, _CHUNK + 8))
     for first in range(0, len(others), _CHUNK):
         _gather(sums, others[first : first + _CHUNK], gathered)
@@ -122,6 +126,7 @@ def _around(sums: Floats, by_length: Floats, prior: tuple, pivot: int, others: I
 
 @kernel
 def _between(sums: Floats, by_length: Floats, prior: tuple, knots: Ints) -> Floats:
+    """A square table with the log evidence of `knots[i]:knots[j]` at `[j, i]`, for i < j."""
     table, gathered = np.zeros((len(knots), len(knots))), np.empty((5, len(knots)))
     _gather(sums, knots, gathered)
     for j in range(1, len(knots)):

@@ -81,6 +81,7 @@ def _pool(sums: Floats, starts: Ints, ends: Ints, origin: float) -> tuple[int, f
 
 @kernel
 def _scores(sums: Floats, starts: Ints, ends: Ints, drawn: Floats, constants: Floats) -> Floats:
+    """(ranges, classes): d·constant − τ·(SS + d(ȳ − μ)²)/2, where a row of `drawn` is (μ, τ)."""
     scores = np.empty((len(starts), len(drawn)))
     for piece in range(len(starts)):
         length = ends[piece] - starts[piece]

@@ -3,6 +3,8 @@
 At order m = k − 1 the data fix the latents of each residue class modulo k up to a constant. Lower
 each class until its least latent is 0. What is left to choose is an offset g_r ≥ 0 for each class,
 and the offsets must add up to the slack D. A negative slack rules the order out.
+
+This analysis of the latent space is that of Hallgren, Heard and Adams (2022).
 """
 
 import math

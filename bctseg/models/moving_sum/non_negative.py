@@ -128,6 +128,7 @@ def independent_evidence(law: LatentDistribution, sums: Floats, start: int, end:
 
 @kernel
 def _evidence_of(law: LatentDistribution, sums: Floats, starts: Ints, ends: Ints) -> Floats:
+    """`independent_evidence` of each range `starts[i]:ends[i]`."""
     evidence = np.empty(len(starts))
     for i in range(len(starts)):
         evidence[i] = independent_evidence(law, sums, starts[i], ends[i])

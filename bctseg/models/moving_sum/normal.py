@@ -174,6 +174,7 @@ def _over_orders(data: tuple, start: int, lengths: Ints) -> Floats:
 
 @kernel
 def _each_order(data: tuple, starts: Ints, ends: Ints) -> Floats:
+    """(4, ranges, orders): log evidence but for `length_terms`, then the mean, weight and rate."""
     orders = len(data[_LOG_CHANCES])
     tables, term, length = np.empty((4, len(starts), orders)), np.empty(1), np.empty(1, np.int64)
     for i in range(len(starts)):

@@ -145,6 +145,7 @@ def _beta_shapes(
 
 @kernel
 def _log_beta(a: float, b: float) -> float:
+    """log B(a, b) = log Γ(a) + log Γ(b) − log Γ(a + b)."""
     return math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b)
 
 
