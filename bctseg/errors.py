@@ -1,5 +1,8 @@
 """The failures that users are told about, in a line or two and without a traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class BctsegError(ValueError):
     """A problem that the message explains in full: where, why, and what to do."""
@@ -15,3 +18,12 @@ class UsageError(BctsegError):
 
 class BctsegWarning(UserWarning):
     """The answer stands, with a caveat."""
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Begin the message of a `DataError` with the name of what is at fault, once."""
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{name}: " + str(error).removeprefix(f"{name}: ")) from error

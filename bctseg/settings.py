@@ -5,16 +5,7 @@ from typing import Any, ClassVar
 from bctseg.errors import UsageError
 from bctseg.models.declaration import NUMBERS, Model
 from bctseg.models.registry import MODEL_OPTIONS, MODELS
-from bctseg.options import (
-    ALARMS,
-    DEFAULT_DEPTH,
-    INPUT,
-    SAMPLING,
-    TABLE,
-    Option,
-    Values,
-    flag,
-)
+from bctseg.options import ALARMS, DEFAULT_DEPTH, INPUT, SAMPLING, TABLE, Option, Values, flag
 
 
 def options_of(command: str) -> dict[str, Option]:

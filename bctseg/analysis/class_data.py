@@ -10,7 +10,7 @@ from bctseg.analysis.assemble import segments_of
 from bctseg.analysis.series import describe, observed, series_of
 from bctseg.analysis.symbols import unscored_warnings, why_unscored
 from bctseg.arrays import Floats, Ints
-from bctseg.errors import DataError
+from bctseg.errors import DataError, blaming
 from bctseg.inference.classes.paths import Path
 from bctseg.inference.posterior import Track
 from bctseg.models.base import Numbers, Symbols
@@ -113,10 +113,8 @@ class _Symbols(ClassData):
 
 
 def _observed(record: Record) -> Numbers:
-    try:
+    with blaming(record.id):
         return observed(record)
-    except DataError as error:
-        raise DataError(f"{record.id}: {error}") from error
 
 
 class _Numbers(ClassData):

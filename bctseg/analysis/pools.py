@@ -90,12 +90,7 @@ def pools(cuts: list[CutRecord]) -> list[Pool]:
     found: dict[Any, Pool] = {}
     for place, cut in enumerate(cuts):
         for row, segment in enumerate(cut.segments):
-            number = class_of(segment)
+            number = segment.class_number
             key = number or (place, 0 if cut.joined and row == len(cut.segments) - 1 else row)
             found.setdefault(key, Pool(cuts, [], number)).members.append((place, row))
     return sorted(found.values(), key=lambda pool: pool.number or 0)
-
-
-def class_of(segment: Segment) -> int | None:
-    """The segment's class, if it has one."""
-    return int(segment.description.get("class") or 0) or None

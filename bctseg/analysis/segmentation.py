@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from bctseg.errors import DataError
+from bctseg.errors import DataError, blaming
 from bctseg.inference.dispatch import choose_method
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
@@ -55,7 +55,7 @@ def _with_room(results: Iterator[RecordResult], changes: int) -> Iterator[Record
 
 
 def _segment(record: Record, settings: Settings, command: str, runtime: Runtime) -> RecordResult:
-    try:
+    with blaming(record.id):
         if settings.numeric:
             from bctseg.analysis.numeric import segment_numbers
 
@@ -64,7 +64,3 @@ def _segment(record: Record, settings: Settings, command: str, runtime: Runtime)
         from bctseg.analysis.symbols import segment_symbols
 
         return segment_symbols(record, settings, command, runtime)
-    except DataError as error:
-        if str(error).startswith(f"{record.id}: "):
-            raise
-        raise DataError(f"{record.id}: {error}") from error

@@ -9,7 +9,7 @@ import numpy as np
 
 from bctseg.analysis.posterior import symbol_prior
 from bctseg.arrays import Ints
-from bctseg.errors import DataError, UsageError
+from bctseg.errors import DataError, UsageError, blaming
 from bctseg.inference.number import normalised
 from bctseg.inference.prior import Prior
 from bctseg.models.context_tree.chain import Chain, named_chain
@@ -111,7 +111,7 @@ def model_from_result(record: RecordResult) -> PiecewiseChain:
     made: dict[int, Chain] = {}
     chains = []
     for segment in record.segments:
-        trees = segment.trees or of_class.get(int(segment.description.get("class") or 0))
+        trees = segment.trees or of_class.get(segment.class_number or 0)
         if not trees:
             raise DataError(f"{record.id} has no trees: give it to map-trees --result first")
         if id(trees) not in made:
@@ -155,16 +155,12 @@ def _checked_chain(leaves: Any, alphabet: Sequence[str], where: str) -> Chain:
         raise DataError(f'{where}: contexts must be a table, as in {{"" = [0.5, 0.5]}}')
     for name, row in leaves.items():
         _check_row(name, row, alphabet, where)
-    try:
+    with blaming(where):
         return named_chain(leaves, alphabet)
-    except DataError as error:
-        raise DataError(f"{where}: {error}") from None
 
 
 def _saved_chain(leaves: list[Leaf], alphabet: Sequence[str], where: str) -> Chain:
     paths = leaf_paths(leaves, alphabet)
-    if paths is None:
-        raise DataError(f"{where}: the contexts do not make a full tree, listed depth first")
     for leaf in leaves:
         _check_row(leaf.context, leaf.probabilities, alphabet, where)
     rows = np.array([leaf.probabilities for leaf in leaves], dtype=float)

@@ -83,11 +83,10 @@ def cut_as_saved(
             (name,) = waiting  # A pipe has no file name to lend its record.
         spans[name] = f"{record.id} starts at {record.start:,} and ends at {record.end:,}"
         for saved in list(waiting.get(name, ())):
-            first, last = saved.start, saved.start + saved.length - 1
-            if regions and first <= record.end and record.start <= last:
+            if regions and saved.start <= record.end and record.start <= saved.end:
                 found = True
                 yield _cut_as(record, saved, result, settings)
-            elif not regions and record.start <= first and last <= record.end:
+            elif not regions and record.start <= saved.start and saved.end <= record.end:
                 found = True
                 waiting[name].remove(saved)
                 yield _cut_as(record, saved, result, settings)
@@ -96,14 +95,13 @@ def cut_as_saved(
     for saved in () if regions else chain.from_iterable(waiting.values()):
         if saved.id not in spans:
             raise DataError(f"the result has a record {saved.id!r} that the input lacks")
-        span = f"{saved.start:,} to {saved.start + saved.length - 1:,}"
+        span = f"{saved.start:,} to {saved.end:,}"
         raise DataError(f"{spans[saved.id]}, and in the result runs from {span}; {_REMEDY}")
 
 
 def _cut_as(record: Record, saved: RecordResult, result: Result, settings: Settings) -> CutRecord:
-    saved_end = saved.start + saved.length - 1
-    first, last = max(record.start, saved.start), min(record.end, saved_end)
-    whole = (first, last) == (saved.start, saved_end)
+    first, last = max(record.start, saved.start), min(record.end, saved.end)
+    whole = (first, last) == (saved.start, saved.end)
     part = record.values[first - record.start : last - record.start + 1]
     segments = [
         Segment(max(each.start, first), min(each.end, last), each.description)

@@ -1,7 +1,6 @@
 """Segmenting a record of symbols."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,24 +18,17 @@ from bctseg.settings import Settings
 _MUCH_UNSCORED = 0.1
 
 
-class Scored(NamedTuple):
-    """The model scores `values[offsets]`, which stand at `places` in the record.
-
-    A circle is laid out twice, so it has twice as many offsets as places.
-    """
-
-    values: Codes
-    offsets: Ints
-    places: Ints
-
-
 def segment_symbols(
     record: Record, settings: Settings, command: str, runtime: Runtime
 ) -> RecordResult:
     """The result of `fit` or `exact` for one record."""
     assert record.alphabet is not None
     depth = settings.context_depth
-    values, offsets, places = (_two_laps if settings.circular else _line)(record.values, depth)
+    if settings.circular and len(record):
+        values, offsets, places = _two_laps(record.values, depth)
+    else:
+        values = record.values
+        offsets = places = scored_offsets(values, depth)
     caveats = unscored_warnings(len(record) - (0 if settings.circular else depth), len(places))
     if not len(places) or len(record.alphabet) < 2:
         why = "holds only one kind of symbol" if len(places) else why_unscored(record, depth)
@@ -68,17 +60,13 @@ def why_unscored(record: Record, depth: int) -> str:
     return f"nothing to score: --depth {depth} needs {depth + 1} known symbols in a row"
 
 
-def _line(values: Codes, depth: int) -> Scored:
-    offsets = scored_offsets(values, depth)
-    return Scored(values, offsets, offsets)
+def _two_laps(values: Codes, depth: int) -> tuple[Codes, Ints, Ints]:
+    """A circle laid out twice, its scored offsets, and where those of one lap stand in `values`.
 
-
-def _two_laps(values: Codes, depth: int) -> Scored:
-    """Start from the least rotation, so that even the sampling error turns with the sequence."""
+    It starts from the least rotation, so that even the sampling error turns with the sequence.
+    """
     size = len(values)
-    if not size:
-        return _line(values, depth)
     origin = least_rotation(values)
     laps = np.resize(np.roll(values, depth - origin), depth + 2 * size)
     offsets = scored_offsets(laps, depth)
-    return Scored(laps, offsets, (offsets[: len(offsets) // 2] - depth + origin) % size)
+    return laps, offsets, (offsets[: len(offsets) // 2] - depth + origin) % size

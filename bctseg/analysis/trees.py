@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from bctseg.analysis.pools import Pool, class_of, pools, record_groups
+from bctseg.analysis.pools import Pool, pools, record_groups
 from bctseg.analysis.stretches import CutRecord
-from bctseg.errors import DataError
+from bctseg.errors import DataError, blaming
 from bctseg.models.context_tree.chain import Chain, context_name
 from bctseg.models.context_tree.contexts import max_log_likelihood
 from bctseg.models.context_tree.stationary import stationary_frequencies
@@ -99,7 +99,7 @@ def _describe(
 def _record_result(cut: CutRecord, fits: list[_Fitted], settings: Settings) -> RecordResult:
     record, segments, of_class = cut.record, [], {}
     for segment, fitted in zip(cut.segments, fits, strict=True):
-        if (number := class_of(segment)) is None:
+        if (number := segment.class_number) is None:
             segments.append(Segment(segment.start, segment.end, *fitted[:3]))
         else:
             of_class[number] = fitted
@@ -132,10 +132,8 @@ def _record_result(cut: CutRecord, fits: list[_Fitted], settings: Settings) -> R
 
 def _fit(pool: Pool, settings: Settings, top: int) -> _Fitted:
     contexts = pool.contexts(settings)
-    try:
+    with blaming(pool.name):
         ranked = top_trees(contexts, top)
-    except DataError as error:
-        raise DataError(f"{pool.name}: {error}") from None
     trees = [_tree(each, ranked[0].log_posterior, pool) for each in ranked]
     counts = ranked[0].counts.sum(axis=0)
     warnings = []

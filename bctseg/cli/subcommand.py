@@ -10,20 +10,30 @@ from bctseg.errors import UsageError
 from bctseg.options import Option, flag
 from bctseg.settings import options_of
 
-PATH = click.Path(allow_dash=True, readable=False)
+_PATH = click.Path(allow_dash=True, readable=False)
 """For a file or "-". Whoever opens it reports its faults, as bad data and not as bad usage."""
 
 
 def subcommand(
-    name: str, examples: str, like: str | None = None, **parsers: Callable[[Any], Any]
+    name: str,
+    examples: str,
+    operand: str = "",
+    like: str | None = None,
+    **parsers: Callable[[Any], Any],
 ) -> Callable[[Callable[..., Any]], click.Command]:
     """Each option arrives checked, as a keyword. `parsers` turn the text of some into values.
 
+    The `operand` is as in the usage line: [INPUT]... arrives as `inputs`, and [MODEL] as `source`.
     A line copied from the command that this one is `like` is told which option does not belong.
     """
 
     def decorate(function: Callable[..., Any]) -> click.Command:
         made, own = click.command(name, cls=Command, epilog=examples)(function), options_of(name)
+        if operand.endswith("..."):
+            plural = operand.strip("[].").lower() + "s"
+            made.params.append(click.Argument([plural], metavar=operand, nargs=-1, type=_PATH))
+        elif operand:
+            made.params.append(click.Argument(["source"], False, metavar=operand, type=_PATH))
         made.params += [_option(row, parsers.get(row.name)) for row in own.values()]
         for row in options_of(like).values() if like else ():
             if row.name not in own:
@@ -52,7 +62,7 @@ def _option(row: Option, parse: Callable[[Any], Any] | None) -> click.Option:
         "caseless choice": {"type": click.Choice(words, case_sensitive=False)},
         "text": {"type": str},
         "texts": {"type": str, "multiple": True},
-        "path": {"type": PATH},
+        "path": {"type": _PATH},
     }[row.kind.type]
     return SectionOption(
         [*row.short.split(), flag(row.name)],

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Floats
-from bctseg.errors import DataError
 from bctseg.plots.view import View, full_length, longest
 from bctseg.plots.wording import name_of
 from bctseg.results.contexts import leaf_paths
@@ -83,8 +82,6 @@ def _trees_of(view: View, named: bool) -> Iterator[Owned]:
 def unfold(owned: Owned, most_tips: int) -> Branch:
     """The tree, opened at its most visited contexts first for as long as its tips fit."""
     paths = leaf_paths(owned.tree.contexts, owned.alphabet)
-    if paths is None:
-        raise DataError("the result is damaged: a tree's contexts do not make a full tree")
     root = Branch((), list(zip(paths, owned.tree.contexts, strict=True)))
     waiting, tips = [(0, root.path, root)], 1
     while waiting:

@@ -13,16 +13,9 @@ from bctseg.plots.panels import length_panel, panel_rows, tally_panel
 from bctseg.plots.segments import MOST_VECTORS, fill_of, has_classes
 from bctseg.plots.style import INK, RED, SMALL, colour, drawable, inches_of
 from bctseg.plots.ticks import position_axis
-from bctseg.plots.view import Piece, View, bin_width, class_of, rows_of
-from bctseg.plots.wording import (
-    NOT_CONVERGED,
-    counted,
-    extent,
-    name_of,
-    selection,
-    totals,
-    unconverged,
-)
+from bctseg.plots.view import Piece, View, bin_width, rows_of
+from bctseg.plots.wording import NOT_CONVERGED, extent, name_of, selection, totals
+from bctseg.results.text import counted
 from bctseg.results.types import Result
 
 _BOX = 0.42
@@ -34,12 +27,12 @@ Fill = Callable[[list[Piece]], Any]
 
 def draw_overview(page: Page, views: list[View], result: Result) -> None:
     """The longest records as rows of segments under their changes, and counts over all."""
-    doubtful = sum(unconverged(view.record) for view in views)
+    doubtful = sum(view.record.unconverged for view in views)
     caution = f"{doubtful:,} {NOT_CONVERGED} (*)" if doubtful else None
     noun = "record" if all(view.is_whole and view.first == 1 for view in views) else "region"
     page.heading(counted(len(views), noun), totals(views, result), caution)
     shown = rows_of(views)
-    names = [drawable(name_of(view, 34) + " *" * unconverged(view.record)) for view in shown]
+    names = [drawable(name_of(view, 34) + " *" * view.record.unconverged) for view in shown]
     left = float(np.clip(EDGE + 0.08 + max(inches_of(name, SMALL) for name in names), LEFT, 3.2))
     width = bin_width(max(view.length for view in shown), 800)
     masses = [view.change_mass(width).values for view in shown]
@@ -60,7 +53,7 @@ def _choose_fill(page: Page, views: list[View], result: Result, left: float) -> 
     """Colour by class, else by GC content or mean, else in turn; and put the key on the page."""
     pieces = [piece for view in views for piece in view.pieces]
     if any(map(has_classes, views)):
-        numbers = sorted({class_of(piece.segment) or 1 for piece in pieces})
+        numbers = sorted({piece.segment.class_number or 1 for piece in pieces})
         page.key([(f"class {number}", colour(number - 1)) for number in numbers], left)
         several = len({view.record for view in views}) > 1
         if several and not result.parameters.get("share_classes"):
@@ -119,6 +112,6 @@ def _name_axes(axes: Axes, views: list[View], names: list[str], inches: float) -
         axes.set_xlabel(axes.get_xlabel().replace("Position", "Position within the region"))
     axes.set_yticks(np.arange(len(views)) + _BOX / 2, names)
     for label, view in zip(axes.get_yticklabels(), views, strict=True):
-        label.set_color(RED if unconverged(view.record) else INK)
+        label.set_color(RED if view.record.unconverged else INK)
     axes.tick_params(axis="y", length=0, pad=4)
     axes.spines["left"].set_visible(False)

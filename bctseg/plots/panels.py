@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from bctseg.plots.page import Page, columns
 from bctseg.plots.style import BLUE, GREY, LIGHT_BLUE, RED, SMALL, colour
 from bctseg.plots.ticks import value_ticks, whole_ticks
-from bctseg.plots.view import View, bin_width, class_of, full_length, likely_range, summed
+from bctseg.plots.view import View, bin_width, full_length, likely_range, summed
 from bctseg.results.types import Diagnostics, RecordResult
 
 Panel = tuple[str, Callable[[Axes], None]]
@@ -130,7 +130,7 @@ def _lengths(views: Sequence[View], axes: Axes) -> None:
     by_class: dict[int, list[int]] = {}
     for view in views:
         for segment in {piece.rank: piece.segment for piece in view.pieces}.values():
-            lengths = by_class.setdefault(class_of(segment) or 1, [])
+            lengths = by_class.setdefault(segment.class_number or 1, [])
             lengths.append(full_length(segment, view.record))
     logs = {number: np.log10(lengths) for number, lengths in sorted(by_class.items())}
     low = int(min((each.min() for each in logs.values()), default=0))

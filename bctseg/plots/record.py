@@ -10,7 +10,7 @@ from bctseg.plots.segments import has_classes, segment_track
 from bctseg.plots.series import series_track
 from bctseg.plots.ticks import position_axis
 from bctseg.plots.view import View
-from bctseg.plots.wording import NOT_CONVERGED, facts, name_of, unconverged
+from bctseg.plots.wording import NOT_CONVERGED, facts, name_of
 from bctseg.results.types import Result
 
 _NUMERIC_CAPTION = "The series, above its changes"
@@ -20,7 +20,7 @@ _SYMBOL_CAPTION = "Changes, above the segments and the composition"
 def draw_record(page: Page, view: View, result: Result) -> None:
     """Tracks along the record, a zoom on each change, and the distributions and traces."""
     record = view.record
-    caution = NOT_CONVERGED if unconverged(record) else None
+    caution = NOT_CONVERGED if record.unconverged else None
     page.heading(name_of(view, 56), facts(view, result), caution)
     numeric = record.alphabet is None
     page.caption(_NUMERIC_CAPTION if numeric else _SYMBOL_CAPTION)

@@ -10,7 +10,7 @@ from bctseg.arrays import Floats
 from bctseg.plots.page import LEFT, RIGHT, Page
 from bctseg.plots.style import ALTERNATING, BLUE, CHARACTER, GREY, INK, SMALL, colour
 from bctseg.plots.ticks import value_ticks
-from bctseg.plots.view import Piece, View, bin_width, class_of
+from bctseg.plots.view import Piece, View, bin_width
 from bctseg.results.types import Segment
 
 MOST_BOXES = 300
@@ -22,12 +22,12 @@ _MOST_RULES = 40
 
 def fill_of(piece: Piece) -> str:
     """A class's colour, or one of two tints in turn."""
-    number = class_of(piece.segment)
+    number = piece.segment.class_number
     return ALTERNATING[piece.rank % 2] if number is None else colour(number - 1)
 
 
 def has_classes(view: View) -> bool:
-    return any(class_of(piece.segment) for piece in view.pieces)
+    return any(piece.segment.class_number for piece in view.pieces)
 
 
 def segment_track(page: Page, view: View) -> list[Axes]:
@@ -47,7 +47,7 @@ def _strip(axes: Axes, view: View) -> Axes:
     for piece in view.pieces:
         room = piece.length / view.length * (RIGHT - LEFT) / (CHARACTER * SMALL)
         if text := next((text for text in _names(piece.segment) if len(text) + 0.5 < room), None):
-            ink = "white" if class_of(piece.segment) in (1, 3, 6, 8, 9, 11, 15, 18) else INK
+            ink = "white" if piece.segment.class_number in (1, 3, 6, 8, 9, 11, 15, 18) else INK
             middle = (piece.first + piece.last) / 2
             axes.text(middle, 0.47, text, ha="center", va="center", size=SMALL, color=ink)
     axes.set(ylim=(0, 1), yticks=[])
@@ -68,7 +68,7 @@ def _shares(axes: Axes, view: View) -> Axes:
     width = bin_width(view.length, 250)
     edges = view.change_mass(width).edges
     ends = np.array([view.first - 0.5, *(piece.last + 0.5 for piece in view.pieces)])
-    numbers = np.array([class_of(piece.segment) or 0 for piece in view.pieces])
+    numbers = np.array([piece.segment.class_number or 0 for piece in view.pieces])
     below: Floats = np.zeros(len(edges) - 1)
     for number in np.unique(numbers[numbers > 0]).tolist():
         covered = np.append(0, np.cumsum(np.diff(ends) * (numbers == number)))
@@ -86,7 +86,7 @@ def draw_levels(axes: Axes, view: View, level: Callable[[Segment], float | None]
     known = [(piece, y) for piece, y in levels if y is not None and np.isfinite(y)]
     lines = LineCollection(
         [[(piece.first - 0.5, y), (piece.last + 0.5, y)] for piece, y in known],
-        colors=[fill_of(piece) if class_of(piece.segment) else BLUE for piece, _ in known],
+        colors=[fill_of(piece) if piece.segment.class_number else BLUE for piece, _ in known],
         linewidths=1.4,
         capstyle="projecting" if len(known) > _MOST_RULES else "butt",
         zorder=3,

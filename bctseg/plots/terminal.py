@@ -10,7 +10,8 @@ from bctseg.plots import wording
 from bctseg.plots.branches import trees_in_view
 from bctseg.plots.labels import axis_labels
 from bctseg.plots.view import View, bin_width, likely_range, rows_of, summed
-from bctseg.plots.wording import NOT_CONVERGED, counted, extent, name_of, shortened
+from bctseg.plots.wording import NOT_CONVERGED, extent, name_of, shortened
+from bctseg.results.text import counted
 from bctseg.results.tree_text import tree_lines
 from bctseg.results.types import Result
 
@@ -45,7 +46,7 @@ def _heading(title: str, facts: list[str], width: int) -> list[str]:
 
 def _record(view: View, result: Result, width: int) -> Iterator[str]:
     record = view.record
-    caution = [NOT_CONVERGED.upper()] * wording.unconverged(record)
+    caution = [NOT_CONVERGED.upper()] * record.unconverged
     yield from _heading(name_of(view, width), wording.facts(view, result) + caution, width)
     step = -(-view.length // (width - _MARGIN - 1))
     stretch = max(1, (width - _MARGIN - 1) // view.length)
@@ -140,13 +141,13 @@ def _bar(share: float, length: int) -> str:
 
 
 def _overview(views: list[View], result: Result, width: int) -> Iterator[str]:
-    doubtful = sum(wording.unconverged(view.record) for view in views)
+    doubtful = sum(view.record.unconverged for view in views)
     caution = [f"{doubtful:,} {NOT_CONVERGED.upper()} (*)"] * bool(doubtful)
     yield from _heading(
         counted(len(views), "record"), wording.totals(views, result) + caution, width
     )
     shown = rows_of(views)
-    names = [name_of(v, width // 3) + " *" * wording.unconverged(v.record) for v in shown]
+    names = [name_of(v, width // 3) + " *" * v.record.unconverged for v in shown]
     margin = max(map(len, names))
     step = -(-max(view.length for view in shown) // max(width - margin - 10, 5))
     masses = [view.change_mass(step).values for view in shown]

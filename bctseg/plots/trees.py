@@ -13,7 +13,8 @@ from bctseg.plots.segments import MOST_BOXES, has_classes, segment_track
 from bctseg.plots.style import CHARACTER, FAINT, GREY, INK, SMALL, colour, drawable
 from bctseg.plots.ticks import value_ticks
 from bctseg.plots.view import View
-from bctseg.plots.wording import counted, facts, method, name_of, shortened, tree_facts
+from bctseg.plots.wording import facts, method, name_of, shortened, tree_facts
+from bctseg.results.text import counted
 from bctseg.results.types import Result
 
 MOST_TIPS = 64

@@ -47,7 +47,7 @@ class View:
 
     @classmethod
     def whole(cls, record: RecordResult) -> "View":
-        return cls(record, record.start, record.start + record.length - 1)
+        return cls(record, record.start, record.end)
 
     @property
     def length(self) -> int:
@@ -152,12 +152,6 @@ def likely_range(probabilities: list[float], least: int = 0) -> range:
     likely = np.flatnonzero(weights >= 0.002 * weights.max())
     low, high = max(least, int(likely[0]) - 1), min(int(likely[-1]) + 1, len(weights) - 1)
     return range(min(low, high), high + 1)
-
-
-def class_of(segment: Segment) -> int | None:
-    """A segment's class, if the result has classes."""
-    number = segment.description.get("class")
-    return number if isinstance(number, int) and number > 0 else None
 
 
 def full_length(segment: Segment, record: RecordResult) -> int:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bctseg.plots.view import View
-from bctseg.results.text import printable
+from bctseg.results.text import counted, printable
 from bctseg.results.types import RecordResult, Result, Tree
 
 NOT_CONVERGED = "not converged"
@@ -16,11 +16,6 @@ def shortened(text: str, longest: int) -> str:
         return text
     tail = (longest - 1) // 2
     return text[: longest - 1 - tail] + "…" + text[len(text) - tail :]
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    """1 change, 2 changes."""
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def name_of(view: View, longest: int) -> str:
@@ -98,10 +93,6 @@ def selection(shown: list[View], views: list[View]) -> str | None:
     share = sum(view.length for view in shown) / sum(view.length for view in views)
     some = f"The {len(shown)} longest ({min(share, 0.999):.1%} of all positions)"
     return some if len(shown) < len(views) else None
-
-
-def unconverged(record: RecordResult) -> bool:
-    return record.diagnostics is not None and not record.diagnostics.converged
 
 
 def tree_facts(tree: Tree, rank: int) -> str:

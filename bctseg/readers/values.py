@@ -13,13 +13,7 @@ from bctseg.options import MAX_ALPHABET
 from bctseg.readers.alphabets import DNA, LARGE_ALPHABET, Alphabet, looks_like_dna
 from bctseg.readers.bins import bin_numbers
 from bctseg.readers.origin import Origin, listed, quoted
-from bctseg.readers.tables.numbers import (
-    NO_NUMBER,
-    NO_VALUE,
-    Column,
-    is_number,
-    parse_numbers,
-)
+from bctseg.readers.tables.numbers import NO_NUMBER, NO_VALUE, Column, is_number, parse_numbers
 from bctseg.records import MISSING, Record
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")

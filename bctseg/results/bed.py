@@ -48,5 +48,5 @@ def _cut_at_origin(features: Iterator[_Feature], record: RecordResult) -> Iterat
         if start <= end:
             yield start, end, cells
         else:
-            yield start, record.start + record.length - 1, cells
+            yield start, record.end, cells
             yield record.start, end, cells

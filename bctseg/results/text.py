@@ -24,6 +24,11 @@ def inert(text: str) -> str:
     return "'" + text if _ACTIVE.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    """1 change, 2 changes."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def number(value: float) -> str:
     """Six significant digits below 1, and six decimals above, so that large offsets survive."""
     if not math.isfinite(value):

@@ -31,7 +31,7 @@ def change_probabilities(record: RecordResult, width: int = 1) -> tuple[Ints, In
         return positions, positions, probabilities
     bins, members = np.unique((positions - 1) // width, return_inverse=True)
     first = np.maximum(bins * width + 1, record.start)
-    last = np.minimum((bins + 1) * width, record.start + record.length - 1)
+    last = np.minimum((bins + 1) * width, record.end)
     return first, last, np.bincount(members, probabilities).astype(np.float64)
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from bctseg.errors import DataError
 from bctseg.results.contexts import leaf_paths, separator_of
 from bctseg.results.tables import ROOT
 from bctseg.results.text import printable
@@ -24,8 +23,6 @@ def tree_lines(
     A tree that needs more is drawn to the depth that fits.
     """
     codes = leaf_paths(leaves, alphabet)
-    if codes is None:
-        raise DataError("the result is damaged: a tree's contexts do not make a full tree")
     separator = separator_of(alphabet)
     words = [f'"{word}"' if separator and separator in word else word for word in alphabet]
     paths = list(zip(([words[code] for code in path] for path in codes), leaves, strict=True))

@@ -72,6 +72,12 @@ class Segment:
     def length(self) -> int:
         return self.end - self.start + 1
 
+    @property
+    def class_number(self) -> int | None:
+        """Its class, if the result has classes."""
+        number = self.description.get("class")
+        return number if isinstance(number, int) and number > 0 else None
+
 
 @dataclass(frozen=True)
 class SegmentClass:
@@ -179,6 +185,14 @@ class RecordResult:
     parameters: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     method: str | None = None
+
+    @property
+    def end(self) -> int:
+        return self.start + self.length - 1
+
+    @property
+    def unconverged(self) -> bool:
+        return self.diagnostics is not None and not self.diagnostics.converged
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from bctseg.analysis.simulate import model_from_result
+from bctseg.errors import DataError
 from bctseg.plots.branches import Owned, unfold
 from bctseg.results.contexts import leaf_paths
 from bctseg.results.tree_text import tree_lines
@@ -26,7 +27,8 @@ def test_the_order_of_the_leaves_tells_equal_names_apart():
 
 @pytest.mark.parametrize("names", [NAMES[1:], NAMES[:-1], [*NAMES, "b"], ["x"], []])
 def test_leaves_that_make_no_full_tree_have_no_paths(names):
-    assert leaf_paths(leaves(names), ALPHABET) is None
+    with pytest.raises(DataError, match="full tree"):
+        leaf_paths(leaves(names), ALPHABET)
 
 
 def test_a_symbol_with_a_comma_is_drawn_as_one():

@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import click
-
 from bctseg.cli import segmenting
-from bctseg.cli.subcommand import PATH, subcommand
+from bctseg.cli.subcommand import subcommand
 
 _EXAMPLES = """
 bctseg exact lambda.fa --max-changes 10 -j 2
@@ -14,8 +12,7 @@ bctseg exact series.csv --model moving-sum -o series.json
 """
 
 
-@subcommand("exact", _EXAMPLES, like="fit")
-@click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
+@subcommand("exact", _EXAMPLES, "[INPUT]...", like="fit")
 def command(**values: Any) -> None:
     """Find the number and places of changes, with no sampling error.
 

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import click
-
 from bctseg.cli.inputs import checked_sources, load_result
 from bctseg.cli.output import open_output
-from bctseg.cli.subcommand import PATH, subcommand
+from bctseg.cli.subcommand import subcommand
 from bctseg.cli.writing import layout_from, write_result
 
 _EXAMPLES = """
@@ -16,8 +14,7 @@ bctseg export chr1.json chr2.json -o genome.json
 """
 
 
-@subcommand("export", _EXAMPLES)
-@click.argument("results", metavar="[RESULT]...", nargs=-1, type=PATH)
+@subcommand("export", _EXAMPLES, "[RESULT]...")
 def command(**values: Any) -> None:
     """Write any table from saved JSON results, with no recomputing.
 

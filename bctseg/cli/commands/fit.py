@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import click
-
 from bctseg.cli import segmenting
-from bctseg.cli.subcommand import PATH, subcommand
+from bctseg.cli.subcommand import subcommand
 
 _EXAMPLES = """
 bctseg fit lambda.fa
@@ -15,8 +13,7 @@ bctseg fit coverage.tsv --column depth --model gaussian -o coverage.json
 """
 
 
-@subcommand("fit", _EXAMPLES)
-@click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
+@subcommand("fit", _EXAMPLES, "[INPUT]...")
 def command(**values: Any) -> None:
     """Find the number and places of changes, by MCMC.
 

@@ -8,7 +8,7 @@ import click
 from bctseg.cli.display.reporting import reporting
 from bctseg.cli.inputs import checked_sources, load_result
 from bctseg.cli.output import Output, open_output
-from bctseg.cli.subcommand import PATH, subcommand
+from bctseg.cli.subcommand import subcommand
 from bctseg.cli.writing import layout_from, write_result
 from bctseg.errors import UsageError
 from bctseg.results.text import header_line, row_line
@@ -33,8 +33,7 @@ def _positions(given: tuple[str, ...]) -> list[int] | None:
     return list(map(int, words)) if given else None
 
 
-@subcommand("map-trees", _EXAMPLES, at=_positions)
-@click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
+@subcommand("map-trees", _EXAMPLES, "[INPUT]...", at=_positions)
 def command(**values: Any) -> None:
     """Give each segment's most probable context tree, or each class's if the result has classes.
 

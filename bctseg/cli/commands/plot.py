@@ -6,12 +6,10 @@ import shutil
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.inputs import checked_sources, load_result
 from bctseg.cli.output import open_output
-from bctseg.cli.subcommand import PATH, subcommand
+from bctseg.cli.subcommand import subcommand
 from bctseg.errors import DataError, UsageError
 from bctseg.options import FIGURE_FORMATS
 
@@ -27,8 +25,7 @@ bctseg fit lambda.fa --format json | bctseg plot
 """
 
 
-@subcommand("plot", _EXAMPLES)
-@click.argument("results", metavar="[RESULT]...", nargs=-1, type=PATH)
+@subcommand("plot", _EXAMPLES, "[RESULT]...")
 def command(**values: Any) -> None:
     """Draw a saved JSON result: to a PNG, SVG or PDF file, or without -o in the terminal.
 

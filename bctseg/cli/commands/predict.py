@@ -9,7 +9,7 @@ from bctseg.cli.display.reporting import reporting
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.inputs import checked_sources
 from bctseg.cli.output import open_output
-from bctseg.cli.subcommand import PATH, subcommand, whole_number
+from bctseg.cli.subcommand import subcommand, whole_number
 from bctseg.cli.writing import layout_from, write_result
 from bctseg.errors import DataError, UsageError
 from bctseg.results.text import header_line, inert, printable, row_line
@@ -48,8 +48,7 @@ def _train(text: str) -> int | float:
     raise click.BadParameter(f"{text!r} is neither a number of positions nor a share such as 90%")
 
 
-@subcommand("predict", _EXAMPLES, train=_train)
-@click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
+@subcommand("predict", _EXAMPLES, "[INPUT]...", train=_train)
 def command(**values: Any) -> None:
     """Predict each symbol from all before it, averaging over every context tree.
 

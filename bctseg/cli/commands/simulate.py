@@ -14,7 +14,7 @@ from bctseg.cli.display.terminal import terminal
 from bctseg.cli.extensions import extension, refuse_other_formats
 from bctseg.cli.inputs import checked_sources
 from bctseg.cli.output import COMPRESSED, Output, open_output
-from bctseg.cli.subcommand import PATH, subcommand
+from bctseg.cli.subcommand import subcommand
 from bctseg.errors import DataError, UsageError
 from bctseg.options import flag
 from bctseg.results.text import header_line, printable, row_line
@@ -34,8 +34,7 @@ _FORMATS = {".txt": "text", **dict.fromkeys(_FASTA, "fasta")}
 _MOST_SHOWN = 8
 
 
-@subcommand("simulate", _EXAMPLES)
-@click.argument("source", metavar="[MODEL]", required=False, type=PATH)
+@subcommand("simulate", _EXAMPLES, "[MODEL]")
 def command(**values: Any) -> None:
     """Draw sequences with known changes, from a MODEL or from the prior.
 

@@ -4,17 +4,15 @@ import os
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from bctseg.cli.display.reporting import reporting
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.extensions import extension, refuse_other_formats
 from bctseg.cli.inputs import checked_sources
 from bctseg.cli.output import open_output
-from bctseg.cli.subcommand import PATH, subcommand
+from bctseg.cli.subcommand import subcommand
 from bctseg.errors import UsageError
 from bctseg.options import flag
-from bctseg.results.text import header_line, row_line
+from bctseg.results.text import counted, header_line, row_line
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions, Settings, WatchOptions
 
@@ -31,8 +29,7 @@ _NEED_A_FILE = ("region", "column", "label_column", "bins")
 _STRUCTURED = (".csv", ".tsv", ".gb", ".gbk", ".gbff", ".genbank", ".embl")
 
 
-@subcommand("watch", _EXAMPLES)
-@click.argument("source", metavar="[INPUT]", required=False, type=PATH)
+@subcommand("watch", _EXAMPLES, "[INPUT]")
 def command(**values: Any) -> None:
     """Report changes in a live stream, each once, as soon as it is probable enough.
 
@@ -60,8 +57,7 @@ def command(**values: Any) -> None:
                 output.flush()
         watcher.finish()
     if not reporter.quiet:
-        changes = "1 change" if watcher.alarms == 1 else f"{watcher.alarms:,} changes"
-        terminal.write(f"{watcher.read:,} symbols, {changes}\n")
+        terminal.write(f"{watcher.read:,} symbols, {counted(watcher.alarms, 'change')}\n")
 
 
 def _is_live(source: str, reading: ReadOptions) -> bool:

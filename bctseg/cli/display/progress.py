@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.process import on_abort
-from bctseg.results.text import printable
+from bctseg.results.text import counted, printable
 
 _FIRST_PAINT = 0.4
 _PAINT_EVERY = 0.125
@@ -99,7 +99,7 @@ class Progress:
             parts.append(_bar(self.positions / max(self._whole[1], 1)))
             parts.append(f"{self.records:,} of {self._whole[0]:,} records")
         elif self.records:
-            parts.append(f"{self.records:,} record{'s' * (self.records > 1)} done")
+            parts.append(counted(self.records, "record") + " done")
         elif task is not None and task.total:
             parts.append(_bar(task.done / task.total))
         if task is not None:

@@ -8,9 +8,9 @@ import numpy as np
 from rich.text import Text
 
 from bctseg.cli.display.terminal import terminal
-from bctseg.cli.display.widgets import MOST_ROWS, chance, counted, facts, strip, table
+from bctseg.cli.display.widgets import MOST_ROWS, chance, facts, strip, table
 from bctseg.results.tables import ROW_TABLES, Row
-from bctseg.results.text import printable
+from bctseg.results.text import counted, printable
 from bctseg.results.types import Diagnostics, RecordResult
 
 _WIDEST_STRIP = 64
@@ -64,7 +64,7 @@ def _count(distribution: Sequence[float], reported: int) -> Text:
 
 def _where(record: RecordResult) -> Text:
     drawn = strip(record, max(min(_WIDEST_STRIP, terminal.width - _MARGIN), 8))
-    first, last = f"{record.start:,}", f"{record.start + record.length - 1:,}"
+    first, last = f"{record.start:,}", f"{record.end:,}"
     labels = record.labels
     if labels and labels.label and labels.position[-1] - labels.position[0] == record.length - 1:
         first, last = printable(labels.label[0]), printable(labels.label[-1])

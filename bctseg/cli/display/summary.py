@@ -9,9 +9,9 @@ from rich.text import Text
 from bctseg.cli.display.progress import Progress
 from bctseg.cli.display.record_summary import best_number, describe_record
 from bctseg.cli.display.terminal import terminal
-from bctseg.cli.display.widgets import MOST_ROWS, chance, counted, facts, strip, table
+from bctseg.cli.display.widgets import MOST_ROWS, chance, facts, strip, table
 from bctseg.results.choices import reads_symbols
-from bctseg.results.text import printable
+from bctseg.results.text import counted, printable
 from bctseg.results.types import RecordResult
 
 MEGABASE = 1_000_000
@@ -48,7 +48,7 @@ class Summary:
             self._progress.positions += record.length
             self._changes += len(record.changes)
             self._changed += bool(record.changes)
-            self._unconverged += not _converged(record)
+            self._unconverged += record.unconverged
             self._longest = max(self._longest, record.length)
             self._list(record)
             yield record
@@ -100,12 +100,8 @@ class Summary:
         return [facts(lines), "", table(columns, rows, caption, left=("record", "where", ""))]
 
 
-def _converged(record: RecordResult) -> bool:
-    return record.diagnostics is None or record.diagnostics.converged
-
-
 def _name(record: RecordResult) -> str:
-    region = f":{record.start}-{record.start + record.length - 1}" if record.start > 1 else ""
+    region = f":{record.start}-{record.end}" if record.start > 1 else ""
     return printable(record.id) + region
 
 
@@ -116,5 +112,5 @@ def _cells(record: RecordResult) -> list[Any]:
         f"{len(record.changes):,}",
         chance(best_number(record)),
         strip(record, _STRIP_WIDTH),
-        "" if _converged(record) else Text("not converged", "yellow"),
+        Text("not converged", "yellow") if record.unconverged else "",
     ]

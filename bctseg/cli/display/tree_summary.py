@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from bctseg.cli.display.progress import Progress
 from bctseg.cli.display.terminal import terminal
-from bctseg.results.text import printable
+from bctseg.results.text import counted, printable
 from bctseg.results.tree_text import tree_lines
 from bctseg.results.types import Leaf, RecordResult, Tree
 
@@ -56,7 +56,7 @@ def drawn(leaves: list[Leaf], alphabet: Sequence[str]) -> list[str]:
 
 def _drawing(name: str, tree: Tree, alphabet: list[str]) -> str:
     name = f"\x1b[1m{printable(name)}\x1b[0m" if terminal.coloured else printable(name)
-    leaves = "1 leaf" if tree.leaves == 1 else f"{tree.leaves:,} leaves"
+    leaves = counted(tree.leaves, "leaf", "leaves")
     lines = drawn(tree.contexts, alphabet)
     if tree.stationary:
         pairs = zip(alphabet, tree.stationary, strict=True)

@@ -18,10 +18,6 @@ _LONGEST_CELL = 30
 _FAINTEST = 0.02
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + "s" * (count != 1)
-
-
 def chance(probability: float) -> str:
     """Two decimals, which never round to a certainty."""
     if probability >= 0.995:
