@@ -20,7 +20,7 @@ from bctseg.settings import ReadOptions, Settings, options_of, saved_parameters
 
 class _Reading(TypedDict, total=False):
     alphabet: str | Sequence[str] | None
-    column: str | int | None
+    column: str | int | Sequence[str | int] | None
     label_column: str | int | None
     bins: int | str | Sequence[float] | None
     region: str | Sequence[str] | None

@@ -168,7 +168,11 @@ TABLE = (
         Option("region", "ID[:FROM-TO]", TEXTS,
                "Only this record or stretch, as in samtools. May repeat.", (),
                commands=f"{_READERS} watch plot"),
-        Option("column", "NAME|N", TEXT, "The table's column of values, by name or number from 1."),
+        Option("column", "NAME|N", TEXTS,
+               "The table's column of values, by name or number from 1. "
+               "Repeat it for several numeric variables.", commands="fit exact"),
+        Option("column", "NAME|N", TEXTS, "The table's column of values, by name or number from 1.",
+               commands="map-trees predict watch"),
         Option("label_column", "NAME|N", TEXT,
                "A column, such as a date, to show beside each change."),
         Option("bins", "N|EDGES", TEXT,

@@ -19,6 +19,7 @@ class Record:
     `float64`, with NaN where one is missing, and have no alphabet. `start` is the 1-based
     coordinate of the first value: more than 1 in a region. `labels` has an entry for each value.
     `circular` is set where the file marks the molecule so and the record is the whole of it.
+    With several `variables`, which are their names, `values` has a column for each.
     """
 
     id: str
@@ -27,6 +28,7 @@ class Record:
     start: int = 1
     labels: Sequence[str] | None = None
     circular: bool = False
+    variables: tuple[str, ...] | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -43,5 +45,6 @@ class Record:
     def refuse(self, faulty: NDArray[Any], why: str) -> None:
         """Raise, naming the first of the `faulty` numbers, if there is one."""
         if faulty.any():
-            at = int(faulty.argmax())
-            raise DataError(f"{self.values[at]:.15g} at position {self.start + at:,} {why}")
+            first = int(faulty.argmax())
+            value, at = self.values.flat[first], first // len(self.variables or (None,))
+            raise DataError(f"{value:.15g} at position {self.start + at:,} {why}")

@@ -36,6 +36,18 @@ class ReadOptions(Values):
         for name in ("alphabet", "bins"):
             if numeric and getattr(self, name) is not None:
                 raise UsageError(f"{flag(name)} makes symbols, so it needs --model context-tree")
+        columns = self.columns
+        if len(columns) < 2:
+            self.column = columns[0] if columns else None
+        elif not numeric:
+            raise UsageError("symbols come from one --column; several need --model auto")
+
+    @property
+    def columns(self) -> list[Any]:
+        """Each `column` that was asked for. That attribute is a sequence only for several."""
+        if isinstance(self.column, list | tuple):
+            return list(self.column)
+        return [] if self.column is None else [self.column]
 
 
 class WatchOptions(Values):

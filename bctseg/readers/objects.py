@@ -17,7 +17,7 @@ from bctseg.readers.sequences.residues import sequence_record
 from bctseg.readers.sources import Input, file_input, make_origin, select
 from bctseg.readers.tables.frames import frame_columns, index_labels, is_frame
 from bctseg.readers.tables.numbers import Column
-from bctseg.readers.values import character_record, column_record, number_record
+from bctseg.readers.values import character_record, column_record, number_record, side_by_side
 from bctseg.records import MISSING, Record
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
@@ -101,18 +101,26 @@ def _biopython_entries(data: Any, origin: Origin) -> Iterator[Entry]:
 
 def _record(data: Any, origin: Origin) -> Record:
     id, options = origin.default_id, origin.options
-    labels = None
+    labels, columns = None, [("", data)]
     if is_frame(data):
-        data, label_column = frame_columns(data, origin)
+        columns, label_column = frame_columns(data, origin)
         if label_column is not None:
             labels = [_cell(item) for item in label_column]
-            if len(labels) != len(data):
+            if len(labels) != len(columns[0][1]):
                 raise origin.error("the values and the labels differ in length")
+        if len(columns) > 1 and len({len(column) for _, column in columns}) > 1:
+            raise origin.error("the columns differ in length")
     elif options.column is not None or options.label_column is not None:
         raise UsageError("column and label_column need a file, a data frame or a dict of columns")
-    if isinstance(data, str):
-        return character_record(id, data.strip(), origin)
-    return _series_record(data, origin, labels or index_labels(data))
+    elif options.numeric and getattr(data, "ndim", 1) == 2 and len(data) > data.shape[1] > 1:
+        columns = [(str(place + 1), data[:, place]) for place in range(data.shape[1])]
+    records = [
+        character_record(id, column.strip(), origin)
+        if isinstance(column, str)
+        else _series_record(column, origin, labels or index_labels(column))
+        for _, column in columns
+    ]
+    return side_by_side(records, [name for name, _ in columns])
 
 
 def _series_record(data: Any, origin: Origin, labels: list[str] | None) -> Record:
@@ -146,6 +154,8 @@ def _cell(item: Any) -> str:
 
 def _recoded(record: Record, origin: Origin) -> Record:
     """A record that was read earlier, under the options now in force."""
+    if record.variables and not origin.options.numeric:
+        raise origin.error("symbols come from one column, and this record has several")
     if record.alphabet is None and origin.bins is None:
         if origin.options.numeric:
             return record

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
@@ -29,6 +30,16 @@ def column_record(
     symbols, codes = _code_book(Counter(column.cells), origin)
     values = np.fromiter(map(codes.__getitem__, column.cells), np.uint8, len(column.cells))
     return Record(id, values, symbols, labels=labels)
+
+
+def side_by_side(records: Sequence[Record], names: Sequence[str]) -> Record:
+    """One record with a variable for each of these, which share their positions."""
+    if len(records) == 1:
+        return records[0]
+    if len(set(names)) < len(names):
+        names = [f"{name}_{number}" for number, name in enumerate(names, 1)]
+    values = np.column_stack([record.values for record in records])
+    return replace(records[0], values=values, variables=tuple(names))
 
 
 def character_record(id: str, text: str, origin: Origin) -> Record:

@@ -10,14 +10,13 @@ from bctseg.readers.tables.numbers import is_measure, is_number
 from bctseg.readers.values import plain_spelling
 
 
-def choose_columns(layout: Layout, margin: int, origin: Origin) -> tuple[int, int | None]:
+def choose_columns(layout: Layout, margin: int, origin: Origin) -> tuple[list[int], int | None]:
     """The indices of values and labels. `margin` counts the empty columns left of the table."""
     options, label = origin.options, None
     if options.label_column is not None:
         label = _find(options.label_column, "--label-column", layout, margin, origin)
-    if options.column is not None:
-        return _find(options.column, "--column", layout, margin, origin), label
-    return _obvious(layout, label, margin, origin), label
+    found = [_find(each, "--column", layout, margin, origin) for each in options.columns]
+    return list(dict.fromkeys(found)) or [_obvious(layout, label, margin, origin)], label
 
 
 def _find(wanted: str | int, flag: str, layout: Layout, margin: int, origin: Origin) -> int:

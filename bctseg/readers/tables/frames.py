@@ -14,22 +14,25 @@ def is_frame(data: Any) -> bool:
     return isinstance(data, Mapping) or (hasattr(data, "columns") and getattr(data, "ndim", 2) == 2)
 
 
-def frame_columns(frame: Any, origin: Origin) -> tuple[Any, Any | None]:
-    """The column of values and that of labels, chosen as in a file."""
+def frame_columns(frame: Any, origin: Origin) -> tuple[list[tuple[str, Any]], Any | None]:
+    """The named columns of values and that of labels, chosen as in a file."""
     names = list(frame if isinstance(frame, Mapping) else frame.columns)
     options, label = origin.options, None
     if options.label_column is not None:
         label = _find(options.label_column, "label_column", names, origin)
     others = [place for place in range(len(names)) if place != label]
-    if options.column is not None:
-        others = [_find(options.column, "column", names, origin)]
-    if len(others) != 1:
+    # A column under two header rows has a tuple for its name.
+    wanted = [options.column] if options.column in names else options.columns
+    if options.columns:
+        others = list(dict.fromkeys(_find(each, "column", names, origin) for each in wanted))
+    elif len(others) != 1:
         raise origin.error(f"choose a column among {listed(map(str, names), 30)}")
 
     def column(place: int) -> Any:
         return frame.iloc[:, place] if hasattr(frame, "iloc") else frame[names[place]]
 
-    return column(others[0]), None if label is None else column(label)
+    columns = [(str(names[place]), column(place)) for place in others]
+    return columns, None if label is None else column(label)
 
 
 def index_labels(series: Any) -> list[str] | None:

@@ -17,7 +17,7 @@ from bctseg.readers.tables.rows import (
     split_rows,
 )
 from bctseg.readers.tables.shapes import upright
-from bctseg.readers.values import column_record
+from bctseg.readers.values import column_record, side_by_side
 from bctseg.records import Record
 
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
@@ -37,12 +37,15 @@ def table_record(lines: list[str], origin: Origin) -> Record:
         line, cells = layout.titles[0]
         more = f" and {len(layout.titles) - 1} more" if len(layout.titles) > 1 else ""
         tell(f"skipped {quoted(' '.join(cells).strip())}{more} above the data", line)
-    index, label = choose_columns(layout, margin, origin)
-    column, labels = _collect(_body(rows(), layout, separator, origin), index, label, separator)
-    _check_comments(lines, column, origin)
-    if layout.names and layout.names[index]:
-        _check_header(layout, index, column, origin)
-    return column_record(origin.default_id, column, origin, labels)
+    indices, label = choose_columns(layout, margin, origin)
+    columns, labels = _collect(_body(rows(), layout, separator, origin), indices, label, separator)
+    _check_comments(lines, columns[0], origin)
+    for index, column in zip(indices, columns, strict=True):
+        if layout.names and layout.names[index]:
+            _check_header(layout, index, column, origin)
+    names = [(layout.names and layout.names[n]) or str(margin + n + 1) for n in indices]
+    records = [column_record(origin.default_id, column, origin, labels) for column in columns]
+    return side_by_side(records, names)
 
 
 def _comment_above(lines: list[str], line: int, separator: str | None) -> Row | None:
@@ -126,15 +129,18 @@ def _without_footer(rows: Iterator[Row], layout: Layout, origin: Origin) -> Iter
 
 
 def _collect(
-    rows: Iterator[Row], index: int, label: int | None, separator: str | None
-) -> tuple[Column, list[str] | None]:
-    cells, labels, lines = [], [], array("q")
+    rows: Iterator[Row], indices: list[int], label: int | None, separator: str | None
+) -> tuple[list[Column], list[str] | None]:
+    cells: dict[int, list[str]] = {index: [] for index in indices}
+    labels, lines = [], array("q")
     for line, row in rows:
-        cells.append(row[index])
+        for index in indices:
+            cells[index].append(row[index])
         lines.append(line)
         if label is not None:
             labels.append(row[label])
-    return Column(cells, lines, separator), None if label is None else labels
+    columns = [Column(cells[index], lines, separator) for index in indices]
+    return columns, None if label is None else labels
 
 
 def _check_comments(lines: list[str], column: Column, origin: Origin) -> None:

@@ -1,5 +1,7 @@
+import numpy as np
 import pytest
 
+import bctseg
 from bctseg.errors import UsageError
 from tests.readers.reading import REPORTS, Listener, letters, read, refusal, spelt, values
 
@@ -227,3 +229,19 @@ def test_bad_bins(bins):
 @pytest.mark.parametrize("name", ["el nino.csv", "el nino.tsv.gz", "el_nino"])
 def test_the_id_is_the_stem_of_the_name(name):
     assert read(table(EVENTS), name=name)[0].id == "el_nino"
+
+
+def test_several_columns_are_one_record(tmp_path):
+    path = tmp_path / "plant.csv"
+    path.write_text("day,heat,load\n1,0.5,7\n2,NA,8\n3,1.5,9\n")
+    frame = {"day": [1, 2, 3], "heat": [0.5, None, 1.5], "load": [7, 8, 9]}
+    for source in (path, frame):
+        with pytest.warns(UserWarning, match="1 missing value"):
+            [record] = bctseg.read(source, model="gaussian", column=["load", 2])
+        assert record.variables == ("load", "heat")
+        np.testing.assert_array_equal(record.values, [[7, 0.5], [8, np.nan], [9, 1.5]])
+    [record] = bctseg.read(path, model="gaussian", column=["load", 3])
+    assert record.variables is None
+    assert record.values.tolist() == [7, 8, 9]
+    with pytest.raises(UsageError, match="one --column"):
+        bctseg.read(path, model="context-tree", column=["load", "heat"])
