@@ -120,7 +120,10 @@ def map_trees(
 def _segment(command: str, data: Any, options: Mapping[str, Any]) -> Result:
     settings, reading, runtime = _split(command, options)
     if command == "exact":
-        settings.declaration.check_exact(settings)
+        try:
+            settings.declaration.check_exact(settings)
+        except UsageError as refusal:  # Programs rely on an answer here, unlike the command's.
+            runtime.reporter.warn(f"{refusal}. This answer is sampled")
     records = as_records(data, reading, runtime.reporter)
     with runtime:
         found = list(segment_records(records, settings, command, runtime))

@@ -31,6 +31,7 @@ def choose_method(settings: Settings, command: str, room: bool = True) -> str:
     movable = room and 0 not in (settings.changes, settings.max_changes)
     if command == "exact":
         applies = {"partition-recursion": True, "recursion": True}
+        applies |= {"reversible-jump": room, "informed": True}  # Only `bctseg.exact` gets so far.
     else:
         applies = {
             "classes": settings.classes is not None,

@@ -160,8 +160,9 @@ def test_foreign_options_are_named(options, named):
 
 def test_exact_needs_order_zero_for_counts():
     options = {"model": "moving-sum", "family": "negative-binomial"}
+    settings = Settings(**options)
     with pytest.raises(UsageError, match="--max-order 0"):
-        bctseg.exact(COUNTS, **options)
+        settings.declaration.check_exact(settings)
     assert positions(segment(COUNTS, "exact", max_order=0, **options)) == [51]
 
 

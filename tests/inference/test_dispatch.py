@@ -40,3 +40,10 @@ def test_the_result_names_its_method(command, options, method):
     brief = {"iterations": 10} if command == "fit" else {}
     (record,) = getattr(bctseg, command)(data, **shallow | brief | options).records
     assert record.method == method
+
+
+def test_the_exact_function_samples_where_no_recursion_serves_and_says_so():
+    with pytest.warns(bctseg.BctsegWarning, match="This answer is sampled"):
+        (record,) = bctseg.exact(COUNTS, **GAMMA).records
+    assert record.method == "reversible-jump"
+    assert [change.position for change in record.changes] == [7]
