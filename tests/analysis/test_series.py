@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pytest
 
-import bctseg
 from bctseg.errors import DataError, UsageError
 from bctseg.settings import Settings
 from tests.models.helpers import chances, positions, segment
