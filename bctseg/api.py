@@ -22,6 +22,10 @@ class _Reading(TypedDict, total=False):
     alphabet: str | Sequence[str] | None
     column: str | int | Sequence[str | int] | None
     label_column: str | int | None
+    group_column: str | int | None
+    row: str | None
+    sheet: str | int | None
+    missing: str | float | Sequence[str | float] | None
     bins: int | str | Sequence[float] | None
     region: str | Sequence[str] | None
 
@@ -33,7 +37,12 @@ class _Trees(_Reading, total=False):
     threads: int
 
 
-class _Exact(_Trees, total=False):
+class _Placing(_Reading, total=False):
+    position_column: str | int | None
+    window: int | None
+
+
+class _Exact(_Trees, _Placing, total=False):
     model: str
     changes: int | None
     max_changes: int | Literal["auto"] | None
@@ -65,7 +74,7 @@ class _Fit(_Exact, total=False):
     seed: int
 
 
-def read(source: Any, *, model: str = "context-tree", **options: Unpack[_Reading]) -> list[Record]:
+def read(source: Any, *, model: str = "context-tree", **options: Unpack[_Placing]) -> list[Record]:
     """The records of a file ("-" is standard input), or of anything that `fit` accepts.
 
     A file is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a table or plain text,

@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from bctseg.arrays import Ints
 from bctseg.errors import DataError
 
 MISSING = 255
@@ -20,6 +21,9 @@ class Record:
     coordinate of the first value: more than 1 in a region. `labels` has an entry for each value.
     `circular` is set where the file marks the molecule so and the record is the whole of it.
     With several `variables`, which are their names, `values` has a column for each.
+
+    Where values do not stand one to a position, as in a track, `edges` holds the coordinate of
+    each and then the first past the record. `window` is the width over which they were averaged.
     """
 
     id: str
@@ -29,22 +33,34 @@ class Record:
     labels: Sequence[str] | None = None
     circular: bool = False
     variables: tuple[str, ...] | None = None
+    edges: Ints | None = None
+    window: int | None = None
 
     def __len__(self) -> int:
         return len(self.values)
 
     @property
     def end(self) -> int:
-        """The coordinate of the last value."""
-        return self.start + len(self.values) - 1
+        """The last coordinate that the record covers."""
+        return int(self.coordinates(len(self.values))) - 1
+
+    def coordinates(self, offsets: Any) -> Any:
+        """Where the values at these offsets begin."""
+        return offsets + self.start if self.edges is None else self.edges[offsets]
+
+    def offset_of(self, position: int) -> int:
+        """How many values begin before a coordinate."""
+        if self.edges is None:
+            return position - self.start
+        return int(self.edges[:-1].searchsorted(position))
 
     def label_at(self, position: int) -> str | None:
         """The label at a coordinate, if the record has labels."""
-        return None if self.labels is None else self.labels[position - self.start]
+        return self.labels[self.offset_of(position + 1) - 1] if self.labels else None
 
     def refuse(self, faulty: NDArray[Any], why: str) -> None:
         """Raise, naming the first of the `faulty` numbers, if there is one."""
         if faulty.any():
             first = int(faulty.argmax())
             value, at = self.values.flat[first], first // len(self.variables or (None,))
-            raise DataError(f"{value:.15g} at position {self.start + at:,} {why}")
+            raise DataError(f"{value:.15g} at position {self.coordinates(at):,} {why}")

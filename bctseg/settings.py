@@ -1,5 +1,6 @@
 """The options of an analysis, checked once for the command line and for Python alike."""
 
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 from bctseg.errors import UsageError
@@ -23,6 +24,8 @@ def _rows(command: str, title: str) -> dict[str, Option]:
 
 
 _SAMPLING = tuple(_rows("fit", SAMPLING))
+_FOR_TABLES = ("column", "label_column", "group_column", "position_column", "row", "sheet")
+_SAVED_IF_GIVEN = ("group_column", "position_column", "row", "sheet", "missing", "window")
 
 
 class ReadOptions(Values):
@@ -41,6 +44,17 @@ class ReadOptions(Values):
             self.column = columns[0] if columns else None
         elif not numeric:
             raise UsageError("symbols come from one --column; several need --model auto")
+        missing = vars(self)["missing"]
+        several = isinstance(missing, Iterable) and not isinstance(missing, str)
+        self.missing = tuple(map(str, missing if several else [missing]))
+        shaping = [name for name in self.for_tables if name not in ("row", "sheet")]
+        if self.row is not None and shaping:
+            raise UsageError(f"--row cannot be combined with {flag(shaping[0])}")
+
+    @property
+    def for_tables(self) -> list[str]:
+        """The options given that say the input is a table."""
+        return [name for name in _FOR_TABLES if getattr(self, name) is not None]
 
     @property
     def columns(self) -> list[Any]:
@@ -110,4 +124,5 @@ def saved_parameters(command: str, settings: Settings, reading: ReadOptions) -> 
     if "depth" in values:
         values["depth"] = settings.context_depth
     plain = {name: v.item() if hasattr(v, "item") else v for name, v in values.items()}
-    return plain | {name: getattr(reading, name) for name in ("alphabet", "bins", "column")}
+    given = [name for name in _SAVED_IF_GIVEN if name in reading.given()]
+    return plain | {name: getattr(reading, name) for name in ("alphabet", "bins", "column", *given)}

@@ -31,19 +31,17 @@ def assemble(
     """
 
     def coordinate(scored: int) -> int:
-        return int(offsets[scored]) + record.start
+        return int(record.coordinates(offsets[scored]))
 
     changes = [
-        Change(at, coordinate(lower), coordinate(upper), chance, record.label_at(at))
-        for at, (lower, upper, chance) in zip(
-            map(coordinate, posterior.changes), posterior.intervals, strict=True
-        )
+        _change(record, coordinate(at), coordinate(lower), coordinate(upper), chance)
+        for at, (lower, upper, chance) in zip(posterior.changes, posterior.intervals, strict=True)
     ]
     if circular and changes:
         turn = np.argsort([change.position for change in changes])
         changes = [changes[i] for i in turn]
         descriptions = [descriptions[i] for i in (turn[-1], *turn)]
-    places = offsets[posterior.places] + record.start
+    places = record.coordinates(offsets[posterior.places])
     order = np.argsort(places) if circular else slice(None)
     warnings = list(posterior.warnings)
     if posterior.doubtful is not None:
@@ -51,7 +49,7 @@ def assemble(
     return RecordResult(
         record.id,
         record.start,
-        len(record),
+        record.end - record.start + 1,
         len(offsets),
         None if record.alphabet is None else list(record.alphabet),
         segments_of(record, [change.position for change in changes], descriptions),
@@ -66,6 +64,16 @@ def assemble(
         labels=_labels(record),
         warnings=warnings,
         method=posterior.method,
+        window=record.window,
+    )
+
+
+def _change(record: Record, position: int, lower: int, upper: int, probability: float) -> Change:
+    if record.window:  # Averaging hid where the change lies within the windows on either side.
+        lower = max(lower - record.window // 2, record.start + 1)
+        upper = min(upper + record.window // 2, record.end)
+    return Change(
+        position, lower, upper, probability, *map(record.label_at, (position, lower, upper))
     )
 
 
@@ -82,20 +90,21 @@ def segments_of(
 
 
 def _segment(record: Record, start: int, end: int, description: _Columns) -> Segment:
+    labels = record.label_at(start), record.label_at(end)
     if record.alphabet is None:
-        return Segment(start, end, dict(description))
-    values = record.values[start - record.start : end + 1 - record.start]
+        return Segment(start, end, dict(description), None, None, *labels)
+    values = record.values[record.offset_of(start) : record.offset_of(end + 1)]
     counts = np.bincount(values, minlength=MISSING)[: len(record.alphabet)]
     frequencies = counts / max(1, counts.sum())
     described = dict(description)
     if set(record.alphabet) in _NUCLEOTIDES:
         strong = [symbol in "GCS" for symbol in record.alphabet]
         described.setdefault("gc", float(frequencies[strong].sum()) if counts.any() else None)
-    return Segment(start, end, described, frequencies.tolist())
+    return Segment(start, end, described, frequencies.tolist(), None, *labels)
 
 
 def _composition(record: Record) -> Composition | None:
-    if not record.alphabet or not len(record):
+    if not record.alphabet or not len(record) or record.edges is not None:
         return None
     width = max(_NARROWEST_BIN, -(-len(record) // _COMPOSITION_BINS))
     grid = np.pad(record.values, (0, -len(record) % width), constant_values=MISSING)
@@ -108,4 +117,4 @@ def _labels(record: Record) -> Labels | None:
     if record.labels is None:
         return None
     kept = np.linspace(0, len(record) - 1, min(len(record), _MOST_LABELS)).round().astype(int)
-    return Labels((kept + record.start).tolist(), [record.labels[at] for at in kept])
+    return Labels(record.coordinates(kept).tolist(), [record.labels[at] for at in kept])

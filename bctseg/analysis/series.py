@@ -41,4 +41,4 @@ def series_of(record: Record, offsets: Ints, scale: Scale, track: Track) -> Seri
     latest = np.maximum(np.searchsorted(offsets, positions, "right") - 1, 0)
     mean, sd = scale.centre + scale.unit * track.mean, scale.unit * np.sqrt(track.variance)
     values = np.asarray(record.values, dtype=np.float64)
-    return Series(positions + record.start, values, mean[latest], sd[latest])
+    return Series(record.coordinates(positions), values, mean[latest], sd[latest])

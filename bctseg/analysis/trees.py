@@ -27,14 +27,14 @@ def inherit_options(
 
     def inherited(options: Any, *names: str) -> Any:
         saved = {name: result.parameters.get(name) for name in names}
-        left_open = [name for name in names if getattr(options, name) is None]
+        left_open = [name for name in names if getattr(options, name) in (None, ())]
         return options.replace(**{name: saved[name] for name in left_open})
 
     circular = settings.circular or bool(result.parameters.get("circular"))
     settings = inherited(settings, "depth", "beta").replace(circular=circular)
     if reading.alphabet is None and reading.bins is None:
         reading = inherited(reading, "alphabet", "bins")
-    return settings, inherited(reading, "column")
+    return settings, inherited(reading, "column", "group_column", "row", "sheet", "missing")
 
 
 def tree_parameters(settings: Settings, top: int, result: Result | None) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def layout_from(values: dict[str, Any]) -> Layout:
     implied = _FORMATS.get(ending, "tsv")
     if chosen in (None, "bed") and implied == "bed" and ending != ".bed":
         table = table or "locations"
-    return Layout(chosen or implied, table, values.get("bin_width"))
+    return Layout(chosen or implied, table, values.get("bin_width"), bool(values.get("wide")))
 
 
 def write_result(

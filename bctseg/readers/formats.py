@@ -3,16 +3,27 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import partial
 
 from bctseg.readers.blocks import peek, peek_for
 from bctseg.readers.origin import Entry, Origin
+from bctseg.readers.seekable import seekable
+from bctseg.readers.sequences import twobit
 from bctseg.readers.sequences.fasta import fasta_entries
 from bctseg.readers.sequences.flatfiles import flat_entries
 from bctseg.readers.sequences.gff import GFF_START, gff_sequences
-from bctseg.readers.sequences.twobit import SIGNATURES, twobit_entries
 from bctseg.readers.streams import Source, as_text, byte_blocks, decode, gathered
-from bctseg.readers.tables.table import table_record
+from bctseg.readers.tables import spreadsheets
+from bctseg.readers.tables.json_lines import is_json_lines, json_records
+from bctseg.readers.tables.table import grid_records, table_records
 from bctseg.readers.text import text_record
+from bctseg.readers.tracks import bigwig
+from bctseg.readers.tracks.delimited import delimited_pieces
+from bctseg.readers.tracks.entries import track_entries
+from bctseg.readers.tracks.intervals import Track, by_chromosome
+from bctseg.readers.tracks.recognition import is_wiggle, track_columns
+from bctseg.readers.tracks.wiggle import wiggle_pieces
+from bctseg.records import Record
 
 MAX_LINES = 50_000_000
 _HEAD = 1 << 16
@@ -33,7 +44,8 @@ _REFUSED = {
     rb"@(?:HD|SQ)\t": f"a SAM file; {_CONVERT}",
     rb"##fileformat=VCF": "a VCF file, which holds variants and no sequence",
     rb"CLUSTAL |# STOCKHOLM|#NEXUS": f"an alignment; {_CONVERT}",
-    rb'\{\s*"|\[\s*[\[{]': "JSON; a saved result goes to plot or export",
+    rb'\{\s*"|\[\s*[\[{]': "JSON; a saved result goes to plot or export, and data need an object "
+    "to a line (jq -c '.[]')",
     rb"\[[^\]\n]*,[^\]]*\]?\s*\Z": "a list in brackets; remove them",
     rb"(?i:<!doctype|<html|<\?xml)": "a web page or XML, not data; was the download refused?",
     rb"(?:\x1b\[[0-9;]*[mK])+>": "text with colour codes; save it with --color=never",
@@ -43,20 +55,35 @@ _REFUSED = {
 
 def source_entries(source: Source, origin: Origin) -> Iterator[Entry]:
     """The records of a file, a pipe or an open handle."""
-    head, blocks = peek_for(byte_blocks(source), SIGNATURES)
-    if head.startswith(SIGNATURES):
-        yield from twobit_entries(source, blocks, origin)
+    binary = (*twobit.SIGNATURES, *bigwig.SIGNATURES, *spreadsheets.SIGNATURES)
+    head, blocks = peek_for(byte_blocks(source), binary)
+    if head.startswith(spreadsheets.SIGNATURES):
+        with seekable(source, blocks, spreadsheets.SIGNATURES, origin) as file:
+            rows = spreadsheets.sheet_rows(file, origin)
+        yield from _whole(grid_records(lambda: iter(rows), origin))
+    elif origin.options.sheet is not None:
+        raise origin.error("--sheet is for .xlsx files, and this is not one")
+    elif head.startswith(twobit.SIGNATURES):
+        yield from twobit.twobit_entries(source, blocks, origin)
+    elif head.startswith(bigwig.SIGNATURES):
+        _check_track("bigWig", origin)
+        with seekable(source, blocks, bigwig.SIGNATURES, origin) as file:
+            chromosomes = bigwig.bigwig_chromosomes(file, origin)
+            yield from track_entries(chromosomes, Track("bigWig"), origin)
     else:
         yield from entries(as_text(blocks, origin.name), origin)
 
 
 def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
     """The records of a text."""
-    tabular = origin.options.column is not None or origin.options.label_column is not None
+    tabular = bool(origin.options.for_tables)
     head, blocks = peek(blocks, 1)
     if not head.startswith(b">"):  # Otherwise a slow pipe need not fill the sample first.
         head, blocks = peek(blocks, _HEAD)
     head = head[: 2 * _HEAD]
+    if is_json_lines(head):
+        yield from _whole(json_records(_lines(blocks, origin), origin))
+        return
     for pattern, what in _REFUSED.items():
         if re.match(pattern, head.lstrip()):
             raise origin.error(f"this is {what}")
@@ -70,16 +97,44 @@ def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
     ):
         kind = "FASTA"
     if kind is None:
-        lines = _lines(blocks, origin)
-        record = text_record(lines, origin) or table_record(lines, origin)
-        del lines
-        yield Entry(record.id, None, lambda: record)
-    elif tabular:
-        raise origin.error(f"--column and --label-column are for tables, and this is {kind}")
-    elif kind == "FASTA":
+        yield from _track(head, blocks, origin) or _whole(_table(blocks, origin))
+        return
+    origin.refuse_options_of_tables(kind)
+    if kind == "FASTA":
         yield from fasta_entries(blocks, origin)
     else:
         yield from flat_entries(blocks, kind, origin)
+
+
+def _track(head: bytes, blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry] | None:
+    """None for a plain table, and for a track that is asked for as one."""
+    options = origin.options
+    if is_wiggle(head):
+        _check_track("WIG", origin)
+        track, pieces = Track("WIG"), wiggle_pieces(blocks, origin)
+    elif set(options.for_tables) - {"column"} or not options.numeric:
+        return None
+    elif columns := track_columns(head, origin):
+        track, pieces = columns.track, delimited_pieces(blocks, columns, origin)
+    else:
+        return None
+    return track_entries(by_chromosome(pieces, origin), track, origin)
+
+
+def _check_track(kind: str, origin: Origin) -> None:
+    origin.refuse_options_of_tables(kind)
+    if not origin.options.numeric:
+        raise origin.error(f"{kind} holds numbers, not symbols; use fit or exact with --model auto")
+
+
+def _table(blocks: Iterator[bytes], origin: Origin) -> list[Record]:
+    lines = _lines(blocks, origin)
+    record = text_record(lines, origin)
+    return table_records(lines, origin) if record is None else [record]
+
+
+def _whole(records: list[Record]) -> Iterator[Entry]:
+    return (Entry(each.id, None, partial(records.__getitem__, n)) for n, each in enumerate(records))
 
 
 def _lines(blocks: Iterator[bytes], origin: Origin) -> list[str]:

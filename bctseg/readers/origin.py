@@ -1,14 +1,18 @@
 """Where records come from: the name, the options and the reporter that every reader needs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
 from bctseg.errors import DataError
+from bctseg.options import flag
 from bctseg.readers.alphabets import Alphabet
 from bctseg.records import Record
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
+
+Span = tuple[int | None, int | None]
+"""First and last coordinates. None leaves an end open."""
 
 
 @dataclass(frozen=True)
@@ -17,13 +21,17 @@ class Entry:
 
     Entries with equal fingerprints are exact copies of each other. `span` holds the first and last
     coordinates of a sub-range, whose id is that of the whole genome.
+
+    A track is cut before it is averaged, so it has `load_spans` in place of `load`. That returns
+    its first and last coordinates, and a record for each span.
     """
 
     id: str
     line: int | None
-    load: Callable[[], Record]
+    load: Callable[[], Record] | None
     fingerprint: bytes | None = None
     span: tuple[int, int] | None = None
+    load_spans: Callable[[Sequence[Span]], tuple[tuple[int, int], list[Record]]] | None = None
 
 
 @dataclass
@@ -53,6 +61,11 @@ class Origin:
 
     def note(self, message: str, line: int | None = None) -> None:
         self.reporter.note(f"{self.place(line)}: {message}")
+
+    def refuse_options_of_tables(self, kind: str) -> None:
+        """Such options would otherwise be dropped without a word."""
+        for name in self.options.for_tables:
+            raise self.error(f"options such as {flag(name)} are for tables, and this is {kind}")
 
     def first_time(self, topic: str) -> bool:
         """True once for each topic, so that 10,000 records do not draw 10,000 remarks."""

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
+import numpy as np
+
 from bctseg.errors import DataError, UsageError
-from bctseg.readers.origin import listed, quoted
+from bctseg.readers.origin import Span, listed, quoted
 from bctseg.records import Record
 from bctseg.runtime import Reporter
 
@@ -82,28 +84,40 @@ class Selection:
     def wants(self, id: str) -> bool:
         return not self._regions or id in self._by_id
 
+    def spans(self, id: str) -> list[Span]:
+        """What is asked of the record of this id, before its extent is known."""
+        regions = self._by_id.get(id, [Region(id, id)])
+        return [(None, None) if id == each.text else (each.first, each.last) for each in regions]
+
     def cut(self, record: Record, sub_range: bool = False) -> Iterator[Record]:
         """The regions of `record`, in the order given. Its id may recur if it is a `sub_range`."""
+        for _, first, last in self.parts(record.id, record.start, record.end, sub_range):
+            yield _stretch(record, first, last)
+
+    def parts(
+        self, id: str, start: int, end: int, sub_range: bool = False
+    ) -> Iterator[tuple[int, int, int]]:
+        """For each of its `spans` that meets a record: its place among them, and their overlap."""
         if not self._regions:
-            yield record
-        for region in self._by_id.get(record.id, ()):
+            yield 0, start, end
+        for place, region in enumerate(self._by_id.get(id, ())):
             name = f"--region {quoted(region.text)}"
-            if self._found.setdefault(region, record.id) != record.id:
+            if self._found.setdefault(region, id) != id:
                 raise DataError(f"{name} fits two records; put the id in braces: {{ID}}:FROM-TO")
-            first, last = region.within(record.id, record.start, record.end) or (1, 0)
+            first, last = region.within(id, start, end) or (1, 0)
             # What looks like coordinates may be part of the id.
-            asked = Region(region.text, record.id) if record.id == region.text else region
+            asked = Region(region.text, id) if id == region.text else region
             if first > last and (asked.first or asked.last):
-                if not sub_range and record.start == 1:
-                    raise DataError(f"{name} lies outside the record, which ends at {record.end:,}")
-                self._missed.setdefault(region, []).append(f"{record.start:,}-{record.end:,}")
+                if not sub_range and start == 1:
+                    raise DataError(f"{name} lies outside the record, which ends at {end:,}")
+                self._missed.setdefault(region, []).append(f"{start:,}-{end:,}")
                 continue
             self._met.add(region)
             if asked.first and asked.first < first:
-                self._reporter.warn(f"{name} is cut at the record's start, {record.start:,}")
+                self._reporter.warn(f"{name} is cut at the record's start, {start:,}")
             if asked.last and asked.last > last:
-                self._reporter.warn(f"{name} is cut at the record's end, {record.end:,}")
-            yield _stretch(record, first, last)
+                self._reporter.warn(f"{name} is cut at the record's end, {end:,}")
+            yield place, first, last
 
     def check_found(self, ids: Sequence[str]) -> None:
         """Refuse a region that named none of `ids`, or that missed every sub-range of its id."""
@@ -120,10 +134,14 @@ class Selection:
 def _stretch(record: Record, first: int, last: int) -> Record:
     if (first, last) == (record.start, record.end):
         return record
-    part = slice(first - record.start, last - record.start + 1)
+    part = slice(record.offset_of(first), record.offset_of(last + 1))
     labels = None if record.labels is None else record.labels[part]
     values = record.values[part].copy()
-    return replace(record, values=values, start=first, labels=labels, circular=False)
+    edges = None
+    if record.edges is not None and len(values):
+        edges = np.append(record.edges[part], last + 1)
+        first = int(edges[0])
+    return replace(record, values=values, start=first, labels=labels, circular=False, edges=edges)
 
 
 def no_such_record(region: Region, ids: Sequence[str]) -> DataError:

@@ -69,8 +69,18 @@ def _selected(inputs: list[Input], selection: Selection) -> Iterator[Record]:
                 _check_repeat(entry, origin, *rival)
             spans.setdefault(entry.span, (origin, entry.line, entry.fingerprint))
             if selection.wants(entry.id):
-                yield from selection.cut(entry.load(), entry.span is not None)
+                yield from _loaded(entry, origin, selection)
     selection.check_found(list(seen))
+
+
+def _loaded(entry: Entry, origin: Origin, selection: Selection) -> Iterator[Record]:
+    if entry.load is not None:
+        if origin.options.window is not None:
+            raise origin.error("--window is for tracks, such as bedGraph; leave it out")
+        yield from selection.cut(entry.load(), entry.span is not None)
+    elif entry.load_spans is not None:
+        extent, records = entry.load_spans(selection.spans(entry.id))
+        yield from (records[place] for place, _, _ in selection.parts(entry.id, *extent))
 
 
 def _check_repeat(

@@ -23,10 +23,11 @@ _MARKS = {
 }
 _BINARY_KINDS = {
     b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel or Word file; save it as CSV or plain text",
+    b"\xeb\xf2\x89\x87": "a bigBed file; convert it with bigBedToBed",
+    b"\xd0\xcf\x11\xe0": "an old Excel or Word file; save it as .xlsx, CSV or plain text",
     b"%PDF-": "a PDF file, not data",
     b"{\\rtf": "a rich-text file; save it as plain text",
-    b"BAM\x01": "a BAM file; give FASTA, such as that from samtools consensus",
+    b"BAM\x01": "a BAM file; pipe in samtools depth for its coverage, or samtools consensus",
     b"\x43\x27\x41\x1a": "a 2bit file, not text; convert it with twoBitToFa",
 }
 _WINDOWS_1252 = {

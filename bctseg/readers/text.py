@@ -19,7 +19,7 @@ _NUMBERED = re.compile(r"\s*\d+\s+[A-Za-z][A-Za-z\s]*|[A-Za-z\s]+\s\d+\s*")
 def text_record(lines: list[str], origin: Origin) -> Record | None:
     """The record of a text of characters, or None if the lines are those of a table."""
     options, alphabet = origin.options, origin.alphabet
-    if origin.wants_numbers or options.column is not None or options.label_column is not None:
+    if origin.wants_numbers or options.for_tables:
         return None
     if alphabet is not None and not alphabet.of_characters:
         return None

@@ -14,6 +14,7 @@ from bctseg.options import MAX_ALPHABET
 from bctseg.readers.alphabets import DNA, LARGE_ALPHABET, Alphabet, looks_like_dna
 from bctseg.readers.bins import bin_numbers
 from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.readers.sentinels import without_declared, without_sentinels
 from bctseg.readers.tables.numbers import NO_NUMBER, NO_VALUE, Column, is_number, parse_numbers
 from bctseg.records import MISSING, Record
 
@@ -25,8 +26,9 @@ def column_record(
     id: str, column: Column, origin: Origin, labels: Sequence[str] | None = None
 ) -> Record:
     """Each cell is one position."""
+    column = without_declared(column, origin)
     if origin.wants_numbers:
-        return number_record(id, parse_numbers(column, origin), origin, labels)
+        return number_record(id, parse_numbers(column, origin), origin, labels, column.lines)
     symbols, codes = _code_book(Counter(column.cells), origin)
     values = np.fromiter(map(codes.__getitem__, column.cells), np.uint8, len(column.cells))
     return Record(id, values, symbols, labels=labels)
@@ -44,7 +46,7 @@ def side_by_side(records: Sequence[Record], names: Sequence[str]) -> Record:
 
 def character_record(id: str, text: str, origin: Origin) -> Record:
     """Each character is one position."""
-    if not text.isascii():
+    if not text.isascii() or origin.options.missing:
         return column_record(id, Column(list(text)), origin)
     data = text.encode()
     counts = {chr(byte): data.count(byte) for byte in range(128) if byte in data}
@@ -54,14 +56,22 @@ def character_record(id: str, text: str, origin: Origin) -> Record:
 
 
 def number_record(
-    id: str, values: Floats, origin: Origin, labels: Sequence[str] | None = None
+    id: str,
+    values: Floats,
+    origin: Origin,
+    labels: Sequence[str] | None = None,
+    lines: Sequence[int] | None = None,
 ) -> Record:
     """Numbers as they are, or in bins."""
+    values = without_sentinels(values, origin, lines)
     missing = np.flatnonzero(np.isnan(values))
     if len(missing):
+        first = f"position {missing[0] + 1:,}"
+        if lines is not None and (origin.options.group_column or origin.options.position_column):
+            first = f"line {lines[missing[0]]}"
         origin.warn(
             f"{len(missing):,} missing {'value' if len(missing) == 1 else 'values'} "
-            f"(the first at position {missing[0] + 1:,}); positions are kept"
+            f"(the first at {first}); positions are kept"
         )
     if origin.bins is None:
         return Record(id, values, None, labels=labels)

@@ -20,13 +20,15 @@ def bed_lines(record: RecordResult, table: str, bin_width: int, circular: bool) 
         yield from column_lines(name, "%d\t%d\t%.6g", [first - 1, last, probabilities])
     elif table == "series":
         if record.series is not None:
-            known = np.isfinite(record.series.mean)
-            positions, means = record.series.position[known], record.series.mean[known]
-            yield from column_lines(name, "%d\t%d\t%.12g", [positions - 1, positions, means])
+            # A level lasts until the next value, which in a track is a bin further on.
+            edges = np.append(record.series.position - 1, record.end).clip(0)
+            known = np.isfinite(record.series.mean) & (np.diff(edges) > 0)
+            columns = [edges[:-1][known], edges[1:][known], record.series.mean[known]]
+            yield from column_lines(name, "%d\t%d\t%.12g", columns)
     elif record.length:
         features = _segments(record, circular) if table == "segments" else _changes(record)
         for start, end, cells in sorted(_cut_at_origin(features, record)):
-            yield f"{name}\t{start - 1}\t{end}\t{cells}\n"
+            yield f"{name}\t{max(start - 1, 0)}\t{end}\t{cells}\n"
 
 
 def _segments(record: RecordResult, circular: bool) -> Iterator[_Feature]:

@@ -22,6 +22,7 @@ class Layout:
     format: str = "tsv"
     table: str | None = None
     bin_width: int | None = None
+    wide: bool = False
 
     def __post_init__(self) -> None:
         if self.format == "json" and (self.table or self.bin_width):
@@ -29,6 +30,8 @@ class Layout:
             raise UsageError(f"JSON holds every table in full, so {option} needs TSV or BED")
         if self.format == "bed" and self.table not in (None, *BED_TABLES):
             raise UsageError(f"--table {self.table} has no BED form; use --format tsv")
+        if self.format == "bed" and self.wide:
+            raise UsageError("BED has fixed columns, so --wide needs --format tsv")
         if self.bin_width is not None and self.table not in (None, "locations"):
             raise UsageError("--bin-width needs --table locations")
 

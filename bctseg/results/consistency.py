@@ -12,7 +12,7 @@ _ROUNDING = 1e-6
 
 def faults(record: RecordResult) -> Iterator[str]:
     """The ways in which a record contradicts itself."""
-    if record.start < 1 or not 0 <= record.scored <= record.length:
+    if record.start < 0 or not 0 <= record.scored <= record.length:
         yield "its start, length and scored count disagree"
     yield from _position_faults(record)
     yield from _probability_faults(record)

@@ -52,7 +52,7 @@ def render(
         )
     if table in TRACK_COLUMNS:
         return _track(result, table, width)
-    return _rows(result, table)
+    return _rows(result, table, layout.wide)
 
 
 def _json(result: ResultStream) -> Iterator[str]:
@@ -76,12 +76,19 @@ def _track(result: ResultStream, table: str, bin_width: int) -> Iterator[str]:
     yield header
 
 
-def _rows(result: ResultStream, name: str) -> Iterator[str]:
+def _rows(result: ResultStream, name: str, wide: bool) -> Iterator[str]:
     """Rows wait for a record that shows every column, so that the one header suits them all."""
     table = ROW_TABLES[name]
     columns = dict.fromkeys(["record", *table.columns])
     records = iter(result.records)
     waiting: list[Row] = []
+
+    def rows_of(record: RecordResult) -> Iterator[Row]:
+        rows = table.rows(record)
+        if wide and table.wide:
+            rows = (row | more for row, more in zip(rows, table.wide(record), strict=True))
+        return ({"record": record.id} | row for row in rows)
+
     if name == "changes" and result.labelled:
         columns["label"] = None
     if name in TREE_TABLES and result.parameters.get("classes") is not None:
@@ -89,18 +96,19 @@ def _rows(result: ResultStream, name: str) -> Iterator[str]:
     for record in records:
         if name == "changes" and record.labels is not None:
             columns["label"] = None
-        rows = [{"record": record.id} | row for row in table.rows(record)]
+        rows = list(rows_of(record))
         for row in rows:
             columns |= dict.fromkeys(row)
         waiting += rows
         if _shows_every_column(record, rows, name, result):
             break
+    if wide and name == "changes" and "label" in columns:
+        columns |= dict.fromkeys(["lower_label", "upper_label"])
     yield header_line(columns)
     yield from (row_line(map(row.get, columns)) for row in waiting)
     yield ""
     for record in records:
-        for row in table.rows(record):
-            yield row_line(map((row | {"record": record.id}).get, columns))
+        yield from (row_line(map(row.get, columns)) for row in rows_of(record))
         yield ""
 
 

@@ -19,15 +19,32 @@ _TREE_FIELDS = (
 
 @dataclass(frozen=True)
 class Table:
-    """`columns` follow `record` in every such table. Rows may bring more, which go after them."""
+    """`columns` follow `record` in every such table. Rows may bring more, which go after them.
+
+    `wide` gives, row for row, the columns that only `--wide` adds.
+    """
 
     columns: tuple[str, ...]
     rows: Callable[[RecordResult], Iterator[Row]]
+    wide: Callable[[RecordResult], Iterator[Row]] | None = None
 
 
 def _changes(record: RecordResult) -> Iterator[Row]:
     for change in record.changes:
-        yield {name: value for name, value in vars(change).items() if value is not None}
+        yield _present(change, "position", "lower", "upper", "probability", "label")
+
+
+def _wide_changes(record: RecordResult) -> Iterator[Row]:
+    return (_present(change, "lower_label", "upper_label") for change in record.changes)
+
+
+def _wide_segments(record: RecordResult) -> Iterator[Row]:
+    for segment in record.segments if record.length else []:
+        yield _present(segment, "start_label", "end_label")
+
+
+def _present(item: object, *names: str) -> Row:
+    return {name: value for name in names if (value := getattr(item, name)) is not None}
 
 
 def _segments(record: RecordResult) -> Iterator[Row]:
@@ -83,8 +100,8 @@ def _stationary(record: RecordResult) -> Iterator[Row]:
 
 _OWNER = ("start", "end", "rank")
 ROW_TABLES = {
-    "changes": Table(("position", "lower", "upper", "probability"), _changes),
-    "segments": Table(("start", "end", "length"), _segments),
+    "changes": Table(("position", "lower", "upper", "probability"), _changes, _wide_changes),
+    "segments": Table(("start", "end", "length"), _segments, _wide_segments),
     "number": Table(("changes", "probability"), _number),
     "classes": Table(("class", "share", "segments"), _classes),
     "class-number": Table(("classes", "probability"), _class_number),

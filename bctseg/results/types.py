@@ -25,6 +25,8 @@ class Change:
     upper: int
     probability: float
     label: str | None = None
+    lower_label: str | None = None
+    upper_label: str | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ class Segment:
     description: dict[str, int | float | None] = field(default_factory=dict)
     frequencies: list[float] | None = None
     trees: list[Tree] | None = None
+    start_label: str | None = None
+    end_label: str | None = None
 
     @property
     def length(self) -> int:
@@ -161,7 +165,8 @@ class RecordResult:
 
     `number[k]` is the probability of k changes and `class_number[k]` that of k classes.
     `parameters` holds values that were chosen from this record's data. `method` names the
-    inference that made it, and is absent from the earliest saved results.
+    inference that made it, and is absent from the earliest saved results. `window` is the number of
+    bases over which a track was averaged; `scored` then counts windows.
     """
 
     id: str
@@ -185,6 +190,7 @@ class RecordResult:
     parameters: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     method: str | None = None
+    window: int | None = None
 
     @property
     def end(self) -> int:

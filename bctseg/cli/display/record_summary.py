@@ -98,11 +98,14 @@ def _segments(record: RecordResult) -> Any:
     """Each segment, with the interval of the change that starts it. Of many, the longest."""
     changes = {change.position: change for change in record.changes}
     rows = []
-    for segment in ROW_TABLES["segments"].rows(record):
+    for whole, segment in zip(record.segments, ROW_TABLES["segments"].rows(record), strict=True):
         row: Row = {"start": segment.pop("start")}
+        if whole.start_label is not None:
+            row["label"] = f"{whole.start_label} to {whole.end_label}"
         if (change := changes.get(row["start"])) is not None:
-            row |= {} if change.label is None else {"label": change.label}
             row["95% interval"] = f"{change.lower:,} to {change.upper:,}"
+            if change.lower_label is not None:
+                row["95% interval"] = f"{change.lower_label} to {change.upper_label}"
             row["P(change)"] = chance(change.probability)
         del segment["end"]
         rows.append(row | segment)

@@ -2,14 +2,14 @@
 
 import os
 import struct
-import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from typing import IO, Any
 
 from bctseg.errors import DataError
 from bctseg.readers.origin import Entry, Origin, quoted
+from bctseg.readers.seekable import seekable
 from bctseg.readers.sequences.residues import sequence_record
 from bctseg.readers.streams import Source
 from bctseg.records import Record
@@ -22,34 +22,14 @@ def twobit_entries(source: Source, blocks: Iterator[bytes], origin: Origin) -> I
     """The records of `source`, whose decompressed bytes are `blocks`."""
     from Bio import SeqIO
 
-    if origin.options.column is not None or origin.options.label_column is not None:
-        raise origin.error("--column and --label-column are for tables, and this is 2bit")
-    with ExitStack() as stack:
-        try:
-            file = _seekable(source, blocks, stack)
-        except OSError as error:
-            raise origin.error(
-                f"cannot copy the 2bit data to a temporary file ({error.strerror}); "
-                "give an uncompressed file, or set TMPDIR"
-            ) from error
+    origin.refuse_options_of_tables("2bit")
+    with seekable(source, blocks, SIGNATURES, origin) as file:
         _check_index(file, origin)
         file.seek(0)
         with _damage_reported(origin):
             records = list(SeqIO.parse(file, "twobit"))
         for record in records:
             yield Entry(record.id, None, partial(_load, record, origin))
-
-
-def _seekable(source: Source, blocks: Iterator[bytes], stack: ExitStack) -> IO[bytes]:
-    """The index points into the file, so a pipe or an archive is copied to disk first."""
-    if isinstance(source, str | os.PathLike) and str(source) != "-" and os.path.isfile(source):
-        file = stack.enter_context(open(source, "rb"))  # noqa: SIM115
-        if file.read(4) in SIGNATURES:
-            return file
-    copy = stack.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-    copy.writelines(blocks)
-    copy.flush()
-    return copy
 
 
 def _check_index(file: IO[bytes], origin: Origin) -> None:

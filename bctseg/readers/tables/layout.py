@@ -1,7 +1,9 @@
 """Where a table's data begin, and what its columns are called."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 from bctseg.readers.origin import Origin, listed
 from bctseg.readers.tables.numbers import NO_NUMBER, NO_VALUE, is_measure, is_number
@@ -14,7 +16,10 @@ _USUAL_NAMES = frozenset(["value", "values", "symbol", "symbols", "state", "even
 
 @dataclass(frozen=True)
 class Layout:
-    """`body` samples the rows of data. `guessed` marks a header that could be a rare symbol."""
+    """`body` samples the rows of data. `guessed` marks a header that could be a rare symbol.
+
+    `aliases` holds the further names that several header rows give to each column.
+    """
 
     names: list[str] | None
     header_line: int | None
@@ -23,14 +28,15 @@ class Layout:
     titles: list[Row]
     guessed: bool = False
     commented: bool = False
+    aliases: Sequence[Sequence[str]] = ()
 
     def column(self, index: int) -> list[str]:
         """The sampled cells of a column that are not missing."""
         return _known(self.body, index)
 
 
-def find_layout(rows: list[Row], commented: Row | None, origin: Origin) -> Layout:
-    """Read the top of a table. `commented` is the # line just above it, which may be a header."""
+def find_layout(rows: list[Row], comments: list[Row], origin: Origin) -> Layout:
+    """Read the top of a table. `comments` are the # lines above it, of which one may be a header."""
     width = usual_width(rows[min(len(rows) // 2, _MOST_TITLES) :])
     later = rows[min(len(rows) // 2, _MOST_TITLES) :][:200]
     if sum(len(cells) == width for _, cells in later) < 0.4 * len(later):
@@ -39,6 +45,8 @@ def find_layout(rows: list[Row], commented: Row | None, origin: Origin) -> Layou
             "numbers of cells for a table"
         )
     measured = [index for index in range(min(width, 200)) if _mostly_measures(_known(later, index))]
+    if stacked := _stacked_header(rows, measured, width, origin):
+        return stacked
     at = _named_header(rows, width, origin)
     guessed = False
     if at is None and measured:
@@ -47,7 +55,7 @@ def find_layout(rows: list[Row], commented: Row | None, origin: Origin) -> Layou
         at, guessed = _header_over_words(rows, width, origin)
     if at is None:
         start = next((n for n, row in enumerate(rows) if not _is_title(row, width, measured)), 0)
-        line, names = commented if commented and len(commented[1]) == width else (None, None)
+        line, names = _commented_header(comments, width, origin) or (None, None)
         return Layout(names, line, width, rows[start:], rows[:start], commented=True)
     line, names = rows[at]
     body, titles = rows[at + 1 :], rows[:at]
@@ -93,11 +101,87 @@ def _is_units(cells: list[str], measured: list[int]) -> bool:
     return dashed or (worded and (len(measured) > 1 or bracketed))
 
 
+def _asked(origin: Origin) -> list[str | int]:
+    options = origin.options
+    others = (options.label_column, options.group_column, options.position_column)
+    return [*options.columns, *(name for name in others if name is not None)]
+
+
+def _wanted_names(origin: Origin) -> set[str]:
+    return {folded(n) for n in _asked(origin) if isinstance(n, str) and not is_number(n)}
+
+
+def _commented_header(comments: list[Row], width: int, origin: Origin) -> Row | None:
+    """The comment with the names asked for, or else the last that is not a rule or units."""
+    worded = [row for row in reversed(comments) if any(map(str.isalnum, "".join(row[1])))]
+    wanted = _wanted_names(origin)
+    for line, cells in worded if wanted else []:
+        if len(cells) == width and wanted <= set(map(folded, cells)):
+            return line, cells
+    nearest = next((row for row in worded if not _is_bracketed(row[1])), None)
+    return nearest if nearest and len(nearest[1]) == width else None
+
+
+def _is_bracketed(cells: list[str]) -> bool:
+    return all(re.fullmatch(r"[(\[].*[)\]]|-?", cell) for cell in cells)
+
+
+def _stacked_header(
+    rows: list[Row], measured: list[int], width: int, origin: Origin
+) -> Layout | None:
+    """Several full rows of names above the numbers, as pandas and data loggers write them."""
+    if width == 1 or not measured:
+        return None
+    top = rows[:_MOST_TITLES]
+    start = next((n for n, (_, cells) in enumerate(top) if _is_data(cells, measured)), 0)
+    first = start
+    while first and len(top[first - 1][1]) == width and top[first - 1][0] + 1 >= top[first][0]:
+        first -= 1
+    while first < start and not any(top[first][1][1:]):  # A title, padded with empty cells.
+        first += 1
+    stack = [cells for _, cells in top[first:start]]
+    # Without the last condition a dated row with a missing value would pass for a header.
+    if len(stack) < 2 or any(is_measure(cell) for cells in stack for cell in cells):
+        return None
+    if not all(any(map(is_word, cells)) for cells in stack) or _are_labelled(stack, rows[start:]):
+        return None
+    filled = [
+        _merged_cells(cells) if n + 1 < len(stack) else cells for n, cells in enumerate(stack)
+    ]
+    aliases = [
+        [*filter(None, own), *(" ".join(filter(None, under[:n])) for n in range(2, len(under) + 1))]
+        for own, under in zip(zip(*stack, strict=True), zip(*filled, strict=True), strict=True)
+    ]
+    distinct = (cells for cells in stack if all(cells[1:]) and len(set(cells)) == width)
+    names = next(distinct, [each[-1] if each else "" for each in aliases])
+    skipped = [row for row in top[:start] if row[1] is not names]
+    line = next((line for line, cells in top if cells is names), top[first][0])
+    if len(skipped) == start:
+        skipped.pop(first)
+    return Layout(names, line, width, rows[start:], skipped, aliases=aliases)
+
+
+def _is_data(cells: list[str], measured: list[int]) -> bool:
+    under = [cells[index] for index in measured if index < len(cells)]
+    return any(map(is_measure, under)) and not all(map(is_word, cells[1:] or ["x"]))
+
+
+def _are_labelled(stack: list[list[str]], body: list[Row]) -> bool:
+    """Whether the last row has a name like those of the data, and only lacks its values."""
+    cells = stack[-1]
+    words = [index for index, cell in enumerate(cells) if is_word(cell)]
+    return all(any(map(is_word, _known(body[:20], index))) for index in words)
+
+
+def _merged_cells(cells: list[str]) -> list[str]:
+    """A name that spans columns is saved in the first of them. The rows' own heading spans none."""
+    return [cells[0], *accumulate(cells[1:], lambda before, cell: cell or before)]
+
+
 def _named_header(rows: list[Row], width: int, origin: Origin) -> int | None:
     """The first row that has the names asked for. A number past the last column is a name."""
-    asked = (origin.options.column, origin.options.label_column)
-    wanted = {folded(name) for name in asked if isinstance(name, str) and not is_number(name)}
-    beyond = {str(name) for name in asked} - {str(number) for number in range(width + 1)}
+    wanted = _wanted_names(origin)
+    beyond = set(map(str, _asked(origin))) - {str(number) for number in range(width + 1)}
     if not wanted and beyond & set(rows[0][1]):
         return 0
     for at, (_, cells) in enumerate(rows[:_MOST_TITLES] if wanted else []):

@@ -13,7 +13,18 @@ from bctseg.readers.origin import Origin, quoted
 # In lower case. The second set could be symbols (none, low, high), but never numbers.
 NO_VALUE = frozenset(["", "na", "n/a", "n.a.", "nan", "null", "<na>", "#n/a", "#na", "\\n", "?"])
 NO_NUMBER = NO_VALUE | {"none", "missing", "-nan", "-", "--", "–", "—", ".", "..", "#nv"}
-NO_NUMBER |= {"#div/0!", "#value!", "#num!", "#ref!", "#null!", "#name?"}
+NO_NUMBER |= {
+    "#div/0!",
+    "#value!",
+    "#num!",
+    "#ref!",
+    "#null!",
+    "#name?",
+    "**",
+    "***",
+    "****",
+    "*****",
+}
 
 _NUMBER = re.compile(
     r"(?P<open>\()?(?P<sign>[-+−–]?)(?P<before>[$€£¥]?)\s?(?P<late_sign>-?)"
@@ -42,6 +53,13 @@ class Column:
     cells: list[str]
     lines: Sequence[int] | None = None
     separator: str | None = None
+
+    def take(self, rows: Sequence[int]) -> "Column":
+        lines = None if self.lines is None else [self.lines[row] for row in rows]
+        return Column([self.cells[row] for row in rows], lines, self.separator)
+
+    def line(self, index: int) -> int | None:
+        return None if self.lines is None else self.lines[index]
 
     def error(self, index: int, cause: str, origin: Origin) -> DataError:
         """A complaint about one cell."""
@@ -143,6 +161,8 @@ def _settle_mark(column: Column, index: int, origin: Origin) -> str:
     mark = "," if "," in cell and column.separator == ";" else "."
     if "," in cell or column.separator == ";":
         role = "a decimal mark" if mark in cell else "a mark between thousands"
-        line = None if column.lines is None else column.lines[index]
-        origin.warn(f"{quoted(cell)} can be read in two ways; it is taken to have {role}", line)
+        origin.warn(
+            f"{quoted(cell)} can be read in two ways; it is taken to have {role}",
+            column.line(index),
+        )
     return mark

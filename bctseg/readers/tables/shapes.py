@@ -48,7 +48,7 @@ def _turned(rows: Rows, sample: list[Row], origin: Origin) -> list[Row] | None:
     wide = sample[start:]
     line, first = wide[0]
     options = origin.options
-    asked = options.column is not None or options.label_column is not None
+    asked = set(options.for_tables) - {"sheet"}
     if len(wide) == 1 and widest > 1 and (start == 0 or widest >= _LONG_ROW):
         if _is_header(first) and (options.column in first or origin.alphabet is None):
             raise origin.error("the table has a header and no rows", line)

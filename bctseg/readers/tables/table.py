@@ -1,9 +1,13 @@
-"""A table's chosen column, as a record."""
+"""A table's chosen columns, as records."""
 
+import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.readers.tables.across import named_row
+from bctseg.readers.tables.advice import advise, telling_columns
+from bctseg.readers.tables.arrangement import LongTable, arranged_records
 from bctseg.readers.tables.columns import choose_columns
 from bctseg.readers.tables.layout import Layout, find_layout
 from bctseg.readers.tables.numbers import NO_NUMBER, Column, is_measure
@@ -16,20 +20,29 @@ from bctseg.readers.tables.rows import (
     split_line,
     split_rows,
 )
-from bctseg.readers.tables.shapes import upright
-from bctseg.readers.values import column_record, side_by_side
+from bctseg.readers.tables.shapes import Rows, upright
 from bctseg.records import Record
 
 _SUMMARIES = ("total", "totals", "grand total", "sum", "mean", "average")
+_COMMENT_MARK = re.compile(r"^[# ]+((columns?|fields|header|format) ?: *)?", re.IGNORECASE)
 
 
-def table_record(lines: list[str], origin: Origin) -> Record:
-    """Read a table in any of its usual shapes."""
+def table_records(lines: list[str], origin: Origin) -> list[Record]:
+    """Read a table of text in any of its usual shapes."""
     if separator := declared_separator(lines[0]):
         lines = ["", *lines[1:]]
     separator = separator or find_separator(lines, origin)
-    rows, sample, margin = upright(lambda: split_rows(lines, separator, origin), origin)
-    layout = find_layout(sample, _comment_above(lines, sample[0][0], separator), origin)
+    return grid_records(lambda: split_rows(lines, separator, origin), origin, separator, lines)
+
+
+def grid_records(
+    rows: Rows, origin: Origin, separator: str | None = None, lines: Sequence[str] = ()
+) -> list[Record]:
+    """Read rows of cells. `lines` is the text that they came from, with its comments."""
+    if origin.options.row is not None:
+        return arranged_records(named_row(rows(), separator, origin), origin)
+    rows, sample, margin = upright(rows, origin)
+    layout = find_layout(sample, _comments_above(lines, sample[0][0], separator), origin)
     if not layout.body:
         raise origin.error("the table has a header and no rows", layout.header_line)
     if layout.titles:
@@ -37,21 +50,46 @@ def table_record(lines: list[str], origin: Origin) -> Record:
         line, cells = layout.titles[0]
         more = f" and {len(layout.titles) - 1} more" if len(layout.titles) > 1 else ""
         tell(f"skipped {quoted(' '.join(cells).strip())}{more} above the data", line)
-    indices, label = choose_columns(layout, margin, origin)
-    columns, labels = _collect(_body(rows(), layout, separator, origin), indices, label, separator)
+    body = _body(rows(), layout, separator, origin)
+    return body_records(body, layout, origin, margin, separator, lines)
+
+
+def body_records(
+    body: Iterator[Row],
+    layout: Layout,
+    origin: Origin,
+    margin: int = 0,
+    separator: str | None = None,
+    lines: Sequence[str] = (),
+) -> list[Record]:
+    """Read the rows of data, each of the layout's width."""
+    chosen = choose_columns(layout, margin, origin)
+    telling = telling_columns(layout, chosen)
+    named = [index for index in chosen[1:] if isinstance(index, int)]
+    columns = _collect(body, {0, *chosen.values, *named, *telling}, separator)
     _check_comments(lines, columns[0], origin)
-    for index, column in zip(indices, columns, strict=True):
+    for index in chosen.values:
         if layout.names and layout.names[index]:
-            _check_header(layout, index, column, origin)
-    names = [(layout.names and layout.names[n]) or str(margin + n + 1) for n in indices]
-    records = [column_record(origin.default_id, column, origin, labels) for column in columns]
-    return side_by_side(records, names)
+            _check_header(layout, index, columns[index], origin)
+    names = {n: (layout.names and layout.names[n]) or str(margin + n + 1) for n in columns}
+    table = LongTable(
+        origin.default_id,
+        [(names[index], columns[index]) for index in chosen.values],
+        *(None if index is None else columns[index] for index in chosen[1:]),
+        stub=None if 0 in chosen.values else columns[0],
+    )
+    records = arranged_records(table, origin)
+    advise([(names[index], columns[index]) for index in telling], table, origin)
+    return records
 
 
-def _comment_above(lines: list[str], line: int, separator: str | None) -> Row | None:
-    if line < 2 or not is_comment(lines[line - 2]):
-        return None
-    return line - 1, split_line(lines[line - 2].lstrip("# "), separator)
+def _comments_above(lines: Sequence[str], line: int, separator: str | None) -> list[Row]:
+    """Their cells, without the # or a heading such as "Columns:"."""
+    return [
+        (number, split_line(_COMMENT_MARK.sub("", text), separator))
+        for number, text in enumerate(lines[: line - 1], 1)
+        if is_comment(text)
+    ]
 
 
 def _body(rows: Iterator[Row], layout: Layout, sep: str | None, origin: Origin) -> Iterator[Row]:
@@ -128,22 +166,17 @@ def _without_footer(rows: Iterator[Row], layout: Layout, origin: Origin) -> Iter
             yield line, cells
 
 
-def _collect(
-    rows: Iterator[Row], indices: list[int], label: int | None, separator: str | None
-) -> tuple[list[Column], list[str] | None]:
+def _collect(rows: Iterator[Row], indices: set[int], separator: str | None) -> dict[int, Column]:
     cells: dict[int, list[str]] = {index: [] for index in indices}
-    labels, lines = [], array("q")
+    lines = array("q")
     for line, row in rows:
-        for index in indices:
-            cells[index].append(row[index])
+        for index, column in cells.items():
+            column.append(row[index])
         lines.append(line)
-        if label is not None:
-            labels.append(row[label])
-    columns = [Column(cells[index], lines, separator) for index in indices]
-    return columns, None if label is None else labels
+    return {index: Column(column, lines, separator) for index, column in cells.items()}
 
 
-def _check_comments(lines: list[str], column: Column, origin: Origin) -> None:
+def _check_comments(lines: Sequence[str], column: Column, origin: Origin) -> None:
     """A symbol or a label that starts with # would vanish as a comment, so say so."""
     first = column.lines[0] if column.lines else 0
     inner = [n for n, line in enumerate(lines, 1) if line[:1] == "#" and n > first]

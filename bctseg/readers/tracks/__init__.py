@@ -1,0 +1,1 @@
+"""Values along chromosomes: bedGraph, BED, WIG, bigWig, samtools depth and CNVkit."""

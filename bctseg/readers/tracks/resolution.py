@@ -1,0 +1,59 @@
+"""Whether a track's rows are bins or runs, and the window to average runs over."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bctseg.readers.tracks.correlation import correlation_length
+from bctseg.readers.tracks.intervals import Intervals, Track
+
+_WIDEST_FINE_BIN = 100  # Wider bins share few short reads with their neighbours.
+_READS_IN_WINDOW = 2.5  # Spans both reads of a pair. Chosen on simulated depth.
+_ROUND = (1, 2, 3, 4, 5, 6, 8, 10)
+
+
+class Resolution(NamedTuple):
+    """The rows lie on a `grid` from `anchor`. `correlated` is their correlation length in bases."""
+
+    window: int
+    grid: int = 1
+    anchor: int = 0
+    correlated: int = 0
+
+
+def resolution_of(rows: Intervals, track: Track) -> Resolution | None:
+    """From a chromosome's first rows. None means that each row is one observation."""
+    if track.binned or rows.size < 2:
+        return None
+    # The last bin of a chromosome is cut short.
+    grid = int(np.gcd.reduce(np.append(rows.starts, rows.ends[:-1]) - rows.starts[0]))
+    if not track.zero_gaps and not _are_runs(rows, grid):
+        return None
+    grid = 1 if track.zero_gaps else grid
+    anchor, length = int(rows.starts[0]) % grid, 1
+    if grid <= _WIDEST_FINE_BIN:
+        known = rows.take(~np.isnan(rows.values).any(axis=1))
+        lengths = -((known.starts - known.ends) // grid)
+        length = correlation_length(lengths, known.values.sum(axis=1))
+    if length == 1:
+        return Resolution(grid, grid, anchor)
+    return Resolution(grid * _rounded_up(_READS_IN_WINDOW * length), grid, anchor, grid * length)
+
+
+def _are_runs(rows: Intervals, grid: int) -> bool:
+    """Whether the rows tile a grid, on which a longer one stands for several equal values.
+
+    Bins of uneven width, such as exons, have gaps between them or else widths that are alike.
+    """
+    if 2 * np.count_nonzero(rows.starts[1:] == rows.ends[:-1]) < rows.size - 1:
+        return False
+    widths = rows.ends - rows.starts
+    if widths[:-1].max() == grid and widths[-1] <= grid:
+        return grid <= _WIDEST_FINE_BIN
+    shortest_is_common = np.mean(widths == grid) >= 0.05
+    return bool(shortest_is_common or widths.std() > 0.7 * widths.mean() or rows.size < 10)
+
+
+def _rounded_up(width: float) -> int:
+    power = 10 ** int(np.log10(width))
+    return next(digit * power for digit in _ROUND if digit * power >= width)
