@@ -35,14 +35,13 @@ def named_row(rows: Iterator[Row], separator: str | None, origin: Origin) -> Lon
     periods = [index for index, cell in enumerate(header) if is_period(cell)]
     if len(periods) < 2:
         periods = _after_names(cells, header, name, origin)
-    elif skipped := [header[n] for n in range(periods[0], len(header)) if n not in periods]:
-        if any(skipped):
-            origin.warn(f"skipped columns that are not dates: {listed(filter(None, skipped))}")
+    elif skipped := [cell for cell in header[periods[0] :] if cell and not is_period(cell)]:
+        origin.warn(f"skipped columns that are not dates: {listed(skipped)}")
     if any(cells[len(header) :]) and header:
         raise origin.error(f"{len(cells)} cells where the header has {len(header)}; mend it", line)
     cells = cells + [""] * (len(header) - len(cells))
     lines = [line] * len(periods)
-    labels = [_YEAR.sub(r"\1", each) if _YEAR.fullmatch(each) else each for each in header]
+    labels = [year[1] if (year := _YEAR.fullmatch(each)) else each for each in header]
     return LongTable(
         next(cell for cell in cells if folded(cell) == folded(name)),
         [(name, Column([cells[index] for index in periods], lines, separator))],

@@ -1,4 +1,4 @@
-"""Warnings for a table that is read row by row, though another column says that it should not be."""
+"""Warnings for a table that is read row by row, though another column speaks against that."""
 
 import re
 import shlex

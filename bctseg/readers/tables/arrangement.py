@@ -29,7 +29,7 @@ class LongTable(NamedTuple):
 
 
 def arranged_records(table: LongTable, origin: Origin) -> list[Record]:
-    """Groups come in the order of their first rows, and share one alphabet or way to spell numbers."""
+    """Groups come in the order of their first rows, and share one alphabet."""
     size = len(table.values[0][1].cells)
     groups = {table.id: _without_total(list(range(size)), table, origin)}
     if table.groups is not None:
@@ -41,7 +41,7 @@ def arranged_records(table: LongTable, origin: Origin) -> list[Record]:
     elif table.labels is not None and size:
         members = in_time_order(members, table.labels, origin)
     order = [row for rows in members for row in rows]
-    labels = table.labels and table.labels.take(order).cells
+    labels = None if table.labels is None else table.labels.take(order).cells
     columns = [column_record(table.id, c.take(order), origin, labels) for _, c in table.values]
     whole = side_by_side(columns, [name for name, _ in table.values])
     records, first = [], 0

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 
 from bctseg.readers.origin import Origin, listed
 from bctseg.readers.tables.numbers import NO_NUMBER, NO_VALUE, is_measure, is_number
@@ -36,7 +35,7 @@ class Layout:
 
 
 def find_layout(rows: list[Row], comments: list[Row], origin: Origin) -> Layout:
-    """Read the top of a table. `comments` are the # lines above it, of which one may be a header."""
+    """Read the top of a table. `comments` are the # lines above it: one may be a header."""
     width = usual_width(rows[min(len(rows) // 2, _MOST_TITLES) :])
     later = rows[min(len(rows) // 2, _MOST_TITLES) :][:200]
     if sum(len(cells) == width for _, cells in later) < 0.4 * len(later):
@@ -175,7 +174,10 @@ def _are_labelled(stack: list[list[str]], body: list[Row]) -> bool:
 
 def _merged_cells(cells: list[str]) -> list[str]:
     """A name that spans columns is saved in the first of them. The rows' own heading spans none."""
-    return [cells[0], *accumulate(cells[1:], lambda before, cell: cell or before)]
+    filled = cells[:2]
+    for cell in cells[2:]:
+        filled.append(cell or filled[-1])
+    return filled
 
 
 def _named_header(rows: list[Row], width: int, origin: Origin) -> int | None:

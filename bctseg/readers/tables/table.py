@@ -72,11 +72,11 @@ def body_records(
         if layout.names and layout.names[index]:
             _check_header(layout, index, columns[index], origin)
     names = {n: (layout.names and layout.names[n]) or str(margin + n + 1) for n in columns}
+    keys = [*chosen[1:], None if 0 in chosen.values else 0]
     table = LongTable(
         origin.default_id,
         [(names[index], columns[index]) for index in chosen.values],
-        *(None if index is None else columns[index] for index in chosen[1:]),
-        stub=None if 0 in chosen.values else columns[0],
+        *(columns[index] if isinstance(index, int) else None for index in keys),
     )
     records = arranged_records(table, origin)
     advise([(names[index], columns[index]) for index in telling], table, origin)
