@@ -51,6 +51,7 @@ class _Exact(_Trees, total=False):
     order_decay: float | None
     change_rate: float | None
     dispersion: float | None
+    keep_outliers: bool
 
 
 class _Fit(_Exact, total=False):

@@ -131,7 +131,7 @@ def _table(commands: str, default: str, *tables: str) -> Option:
 
 
 INPUT, MODEL, CLASSES, SAMPLING, ALARMS = "Input", "Model", "Shared classes", "Sampling", "Alarms"
-NUMERIC_PRIORS = "Priors of gaussian and moving-sum (defaults follow the data's scale)"
+NUMERIC_PRIORS = "Priors of numeric models (defaults follow the data's scale)"
 _READERS = "fit exact map-trees predict"
 _MOST_CHANGES = 1_000_000
 _SEED = Option("seed", "N", whole(0, 2**63 - 1), "Seed of the random numbers. Default: {}.", 0)
@@ -221,6 +221,11 @@ TABLE = (
                "Shape of the conjugate prior on a segment's precision or rate."),
         Option("prior_rate", "B", POSITIVE, "Rate of that prior."),
         Option("change_rate", "P", PROBABILITY, "Prior probability of a change at each position."),
+        Option("keep_outliers", "", SWITCH, "Let a lone outlier be a segment of its own.", False),
+        Option("max_order", "M", whole(0, 200),
+               "trend, autoregressive, moving-sum: the highest order of dependence."),
+        Option("dispersion", "R", POSITIVE,
+               "counts, moving-sum: the negative-binomial size, or the gamma shape."),
     ),
     *section(
         SAMPLING, "fit",

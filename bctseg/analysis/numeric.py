@@ -7,9 +7,9 @@ import numpy as np
 
 from bctseg.analysis.assemble import assemble
 from bctseg.analysis.posterior import described_posterior, prior_from, without_change
-from bctseg.analysis.series import describe, observed, series_of
+from bctseg.analysis.series import describe, level_track, observed, series_of
 from bctseg.arrays import Floats
-from bctseg.inference.levels import independent_track, thinned
+from bctseg.inference.levels import thinned
 from bctseg.inference.posterior import Posterior, Track
 from bctseg.models.base import Numbers
 from bctseg.models.declaration import NoChange, Setup
@@ -74,11 +74,19 @@ def _fitted(setup: Setup, settings: Settings, command: str, runtime: Runtime) ->
     """The posterior, with what the method left to the model filled in."""
     model = setup.model
     prior = prior_from(settings, model.size, spaced=False, rate=setup.parameters.get("change_rate"))
-    posterior = described_posterior(model, prior, settings, command, runtime)
+    posterior = _shifted(
+        described_posterior(model, prior, settings, command, runtime), setup.log_jacobian
+    )
     if posterior.track is None and posterior.draws is not None and isinstance(model, LevelModel):
         draws = thinned(posterior.draws, model.size, model.sweep_cost)
-        return replace(posterior, track=independent_track(draws, model.size, model.levels))
+        return replace(posterior, track=level_track(model, draws))
     return posterior
+
+
+def _shifted(posterior: Posterior, nats: float) -> Posterior:
+    names = ("map_log_joint", "log_evidence", "log_evidence_no_change")
+    logs = {name: getattr(posterior, name) for name in names}
+    return replace(posterior, **{name: log + nats for name, log in logs.items() if log is not None})
 
 
 def _drift_warnings(standard: Floats) -> list[str]:
@@ -92,5 +100,5 @@ def _drift_warnings(standard: Floats) -> list[str]:
         return []
     return [
         "neighbouring values are correlated, so some changes may be only drift; "
-        "--model moving-sum allows for that"
+        "--model auto allows for that"
     ]

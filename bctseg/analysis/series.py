@@ -3,9 +3,13 @@
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
+from bctseg.inference.draws import Draws
+from bctseg.inference.levels import Pieces, independent_track
 from bctseg.inference.posterior import Track
 from bctseg.models.base import Numbers
 from bctseg.models.declaration import Description
+from bctseg.models.numeric.base import LevelModel
+from bctseg.models.numeric.lines import LineModel
 from bctseg.models.numeric.scale import Scale
 from bctseg.records import Record
 from bctseg.results.types import Series
@@ -35,10 +39,20 @@ def describe(values: Floats, changes: Ints) -> list[Description]:
     return [{"mean": mean, "sd": sd if count > 1 else None} for mean, sd, count in rows]
 
 
+def level_track(model: LevelModel, draws: Draws) -> Track:
+    """The level at each scored position, averaged over the draws."""
+    if not isinstance(model, LineModel):
+        return independent_track(draws, model.size, model.levels)
+    pieces, base = Pieces.of(draws, model.size), model.size + 1
+    keys, times = np.unique(pieces.starts * base + pieces.ends, return_counts=True)
+    starts, ends = np.divmod(keys, base)
+    return Track(*model.mixed(starts, ends, times / len(draws)))
+
+
 def series_of(record: Record, offsets: Ints, scale: Scale, track: Track) -> Series:
     """The level in the data's units. A missing value has that of the value before it."""
     positions = np.arange(len(record))
     latest = np.maximum(np.searchsorted(offsets, positions, "right") - 1, 0)
-    mean, sd = scale.centre + scale.unit * track.mean, scale.unit * np.sqrt(track.variance)
+    mean, sd = scale.centre + scale.unit * track.mean, abs(scale.unit) * np.sqrt(track.variance)
     values = np.asarray(record.values, dtype=np.float64)
     return Series(positions + record.start, values, mean[latest], sd[latest])

@@ -25,6 +25,7 @@ FACTORISED = ("recursion", "informed", "metropolis")
 Description = dict[str, int | float | None]
 """Columns of the table of segments."""
 
+EXPECTED_CHANGES = 0.25  # In a series of numbers. At 1, simulated noise often shows a change.
 _SHORT = 50  # A shorter series gets the rate of one this long, or noise would hold changes.
 
 
@@ -33,11 +34,13 @@ class Setup(NamedTuple):
 
     `parameters` are the options as chosen from the data, and are saved with the result. Among
     them, `change_rate` makes the number of changes binomial. `scale` is that of its levels.
+    `log_jacobian` takes the evidence of the values that the model saw to that of the record's.
     """
 
     model: Any
     parameters: Mapping[str, Any] = {}
     scale: "Scale | None" = None
+    log_jacobian: float = 0.0
 
 
 class NoChange(Exception):
@@ -51,10 +54,12 @@ class Model(ABC):
     reads: str
     options: tuple[str | Option, ...]
     """Names from `options.TABLE`, and rows of its own, in the order in which results save them."""
-    blank: Mapping[str, int] = {}
+    blank: Mapping[str, int | None] = {}
     """What `describe` would say of a record that cannot change."""
     allows_drift = False
     """Whether neighbouring numbers may be correlated. If not, drift draws a warning."""
+    joins_variables = False
+    """Whether it builds a `PairModel`, so that those of several variables can share changes."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -96,4 +101,14 @@ def change_rate(settings: Values, size: int, expected: float) -> dict[str, float
     """
     if settings.changes is not None:
         return {}
-    return {"change_rate": float(settings.change_rate or expected / max(size, _SHORT))}
+    return {"change_rate": float(settings.change_rate or default_rate(size, expected))}
+
+
+def default_rate(size: int, expected: float) -> float:
+    return expected / max(size, _SHORT)
+
+
+def with_change_rate(setup: Setup, settings: Values) -> Setup:
+    """The setup, with the usual `change_rate` among its parameters."""
+    rate = change_rate(settings, setup.model.size, EXPECTED_CHANGES)
+    return setup._replace(parameters={**setup.parameters, **rate})

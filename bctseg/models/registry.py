@@ -8,7 +8,11 @@ from bctseg.options import Option, one_of
 # A line for each module or package of `bctseg.models` with a `MODEL`. The first is the default.
 _MODULES = (
     "context_tree",
+    "auto",
     "gaussian",
+    "autoregressive",
+    "trend",
+    "counts",
     "barry_hartigan",
     "moving_sum",
 )

@@ -14,13 +14,11 @@ from bctseg.models.declaration import (
 )
 from bctseg.options import (
     NUMERIC_PRIORS,
-    POSITIVE,
     PROBABILITY,
     Option,
     Values,
     flag,
     one_of,
-    whole,
 )
 
 if TYPE_CHECKING:
@@ -42,14 +40,11 @@ class MovingSum(Model):
         *(*NUMBER_OF_CHANGES, "prior_mean", "prior_weight", "prior_shape", "prior_rate"),
         Option("family", "NAME", one_of("normal", "gamma", "negative-binomial"),
                "moving-sum: normal (default), gamma or negative-binomial.", section=NUMERIC_PRIORS),
-        Option("max_order", "M", whole(0, 200), "moving-sum: the highest order of dependence.",
-               section=NUMERIC_PRIORS),
+        "max_order",
         Option("order_decay", "P", PROBABILITY,
                "moving-sum: order m has a prior weight of P(1-P)^m.", section=NUMERIC_PRIORS),
         "change_rate",
-        Option("dispersion", "R", POSITIVE,
-               "moving-sum: the gamma shape, or the negative-binomial size.",
-               section=NUMERIC_PRIORS),
+        "dispersion",
     )  # fmt: skip
     blank = {"order": 0}  # noqa: RUF012
     allows_drift = True

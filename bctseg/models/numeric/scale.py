@@ -116,3 +116,14 @@ def resolution(values: Floats) -> float:
     """The least distance between two different values; 0 if they are all the same."""
     gaps = np.diff(np.unique(values))
     return float(gaps.min()) if len(gaps) else 0.0
+
+
+def lattice_step(values: Floats) -> float:
+    """The least distance between values if all distances are multiples of it; otherwise 0."""
+    gaps = np.diff(np.unique(values))
+    gaps = gaps[gaps > _FINEST_NOISE * gaps.sum()]
+    if not len(gaps):
+        return 0.0
+    multiples = gaps / gaps.min()
+    whole = np.round(multiples)
+    return float(gaps.sum() / whole.sum()) if np.abs(multiples - whole).max() < 1e-4 else 0.0

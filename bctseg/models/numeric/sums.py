@@ -27,19 +27,30 @@ def _fused(typing_context: Any, a: Any, b: Any, c: Any) -> Any:
 
 def prefix_sums(values: Floats) -> Floats:
     """Four rows: the coarse and fine prefix sums of the values, then those of their squares."""
-    # Halves of 26 bits have exact products, which give the rounding error of each square.
+    return np.concatenate([split_sums(values), product_sums(values, values)])
+
+
+def split_sums(terms: Floats, rest: Floats | float = 0.0) -> Floats:
+    """Two rows: the coarse and fine prefix sums of `terms + rest`, where `rest` is tiny."""
+    sums = np.zeros((2, len(terms) + 1))
+    grid = 2.0 ** (math.frexp(float(np.abs(terms).sum()))[1] - 51)
+    coarse = np.round(terms / grid) * grid
+    np.cumsum(coarse, out=sums[0, 1:])
+    np.cumsum(terms - coarse + rest, out=sums[1, 1:])
+    return sums
+
+
+def product_sums(left: Floats, right: Floats) -> Floats:
+    """`split_sums` of the exact products."""
+    # Halves of 26 bits have exact products, which give the rounding error of each whole one.
+    (a, a_low), (b, b_low), products = _halves(left), _halves(right), left * right
+    return split_sums(products, ((a * b - products) + (a * b_low + a_low * b)) + a_low * b_low)
+
+
+def _halves(values: Floats) -> tuple[Floats, Floats]:
     scaled = values * (2.0**27 + 1)
     high = scaled - (scaled - values)
-    low = values - high
-    squares = values * values
-    errors = ((high * high - squares) + 2 * high * low) + low * low
-    sums = np.zeros((4, len(values) + 1))
-    for row, terms, rest in ((0, values, 0.0), (2, squares, errors)):
-        grid = 2.0 ** (math.frexp(float(np.abs(terms).sum()))[1] - 51)
-        coarse = np.round(terms / grid) * grid
-        np.cumsum(coarse, out=sums[row, 1:])
-        np.cumsum(terms - coarse + rest, out=sums[row + 1, 1:])
-    return sums
+    return high, values - high
 
 
 @inlined
@@ -61,6 +72,14 @@ def centred(
     scaled = exact + (count * squares_rest - total_rest * (2 * total + total_rest))
     share = 1 / count
     return (total + total_rest) * share, (scaled if scaled > 0.0 else 0.0) * share
+
+
+@inlined
+def comoment(count: float, left: tuple, right: tuple, products: tuple) -> float:
+    """count·Σxy − Σx·Σy, from the coarse and fine parts of Σx, Σy and Σxy."""
+    product = left[0] * right[0]
+    exact = _fused(count, products[0], -product) - _fused(left[0], right[0], -product)
+    return exact + (count * products[1] - left[1] * (right[0] + right[1]) - left[0] * right[1])
 
 
 @kernel
