@@ -60,6 +60,7 @@ class _Exact(_Trees, _Placing, total=False):
     order_decay: float | None
     change_rate: float | None
     dispersion: float | None
+    keep_outliers: bool
 
 
 class _Fit(_Exact, total=False):
