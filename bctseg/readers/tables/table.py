@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from bctseg.readers.origin import Origin, listed, quoted
 from bctseg.readers.tables.across import named_row
@@ -31,8 +32,18 @@ def table_records(lines: list[str], origin: Origin) -> list[Record]:
     """Read a table of text in any of its usual shapes."""
     if separator := declared_separator(lines[0]):
         lines = ["", *lines[1:]]
+    lines = _with_bare_comments(lines)
     separator = separator or find_separator(lines, origin)
     return grid_records(lambda: split_rows(lines, separator, origin), origin, separator, lines)
+
+
+def _with_bare_comments(lines: list[str]) -> list[str]:
+    """A lone # may be a symbol, but not among the opening comments, or between them and numbers."""
+    top = list(takewhile(lambda line: line[:1] in ("", "#"), lines))
+    last = max((n for n, line in enumerate(top) if is_comment(line)), default=0)
+    if any(map(is_comment, top)) and re.search(r"\d|,", "".join(lines[len(top) :][:2])):
+        last = len(top)
+    return ["# -" if line.strip() == "#" else line for line in top[:last]] + lines[last:]
 
 
 def grid_records(
