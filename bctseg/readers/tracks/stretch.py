@@ -6,6 +6,7 @@ from bctseg.arrays import Floats, Ints
 from bctseg.readers.origin import Origin
 from bctseg.readers.sentinels import without_sentinels
 from bctseg.readers.tracks.intervals import Intervals, Track, joined, with_zeros
+from bctseg.readers.tracks.ramps import ramp_windows, split_at_steps
 from bctseg.readers.tracks.resolution import Resolution, resolution_of
 from bctseg.readers.tracks.windows import Windows
 from bctseg.records import Record
@@ -29,6 +30,7 @@ class Stretch:
         self._waiting_rows = self._reached = self._covered = 0
         self._start: int | None = None
         self._end = 0
+        self._first_value = self._last_value = 0.0
         self._bins: list[Intervals] = []
         self._windows: Windows | None = None
         self._resolution: Resolution | None = None
@@ -40,7 +42,8 @@ class Stretch:
         rows = rows._replace(starts=rows.starts.clip(self._low), ends=rows.ends.clip(0, self._high))
         if self._start is None:
             self._start = self._reached = int(rows.starts[0])
-        self._end = int(rows.ends[-1])
+            self._first_value = float(rows.values[0].sum())
+        self._end, self._last_value = int(rows.ends[-1]), float(rows.values[-1].sum())
         self._covered += int((rows.ends - rows.starts).sum())
         if self._track.zero_gaps:  # So that `samtools depth` reads the same with -a as without.
             rows = rows.take(rows.values.any(axis=1))
@@ -63,6 +66,8 @@ class Stretch:
         else:
             starts, values = self._windows.means(self._start, self._end)
             window = self._noted_window(self._windows.width)
+            if window and not self._origin.options.window:
+                starts, values = split_at_steps(starts, self._without_ramps(values, window), window)
         if (gaps := self._end - self._start - self._covered) and self._origin.first_time("gaps"):
             self._origin.note(
                 f"{self._name} has {gaps:,} bases between rows; they count as missing"
@@ -122,6 +127,19 @@ class Stretch:
                 rows.line(int(lone.argmax())),
             )
         return rows._replace(values=np.where(lone[:, None], np.nan, rows.values))
+
+    def _without_ramps(self, means: Floats, width: int) -> Floats:
+        if self._resolution is None or not self._resolution.correlated:
+            return means
+        first = ramp_windows(means.sum(axis=1), self._first_value, width)
+        last = ramp_windows(means.sum(axis=1)[::-1], self._last_value, width)
+        means[:first] = means[len(means) - last :] = np.nan
+        if (first or last) and self._origin.first_time("ramps"):
+            self._origin.note(
+                f"depth tapers at the ends of {self._name}, as no read reaches past them; "
+                "such windows count as missing"
+            )
+        return means
 
     def _noted_window(self, width: int) -> int | None:
         chosen = self._resolution
