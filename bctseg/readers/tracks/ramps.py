@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bctseg.arrays import Floats, Ints
 
 _CLEAR_STEP = 5.0  # In standard deviations of a window. A window across a smaller one fits a side.
-_APART = (0.0, 2.0)  # From both neighbours, on the first pass and the second.
+_APART = 1.5  # From both levels. A window nearer to one may well belong to it.
 _SIDE = 3  # Windows of each level that must remain.
 _LONGEST_FRAGMENT = 1000
 _LEVEL_WINDOWS = 10
@@ -26,8 +26,8 @@ def split_at_steps(starts: Ints, means: Floats, width: int) -> tuple[Ints, Float
         differences = differences[differences > 0]
         few = len(differences) < 0.1 * len(means)  # Levels with no noise.
         noise = 0.0 if few or not len(differences) else float(np.median(differences)) / 0.954
-        for apart in _APART:
-            at, share = _straddling(means[:, variable], noise, apart)
+        for _ in range(2):
+            at, share = _straddling(means[:, variable], noise)
             abutting = starts[at + 1] - starts[at] < 2 * width
             at, share, starts = at[abutting], share[abutting], starts.copy()
             starts[at + 1] = starts[at] + np.round(share * (starts[at + 1] - starts[at]))
@@ -35,7 +35,7 @@ def split_at_steps(starts: Ints, means: Floats, width: int) -> tuple[Ints, Float
     return starts, means
 
 
-def _straddling(means: Floats, noise: float, apart: float) -> tuple[Ints, Floats]:
+def _straddling(means: Floats, noise: float) -> tuple[Ints, Floats]:
     """The windows, and the share of each that lies before its step."""
     if len(means) <= 2 * _SIDE:
         return np.empty(0, np.int64), np.empty(0)
@@ -47,7 +47,10 @@ def _straddling(means: Floats, noise: float, apart: float) -> tuple[Ints, Floats
     # The outer windows must stay near their own level, as they would not along a slope.
     sides = np.abs(np.delete(shares, _SIDE, axis=1) - np.repeat([1, 0], _SIDE)).max(axis=1)
     share = shares[:, _SIDE]
-    inside = np.minimum(share, 1 - share) * step > apart * noise
+    inside = np.ones(len(share), bool)
+    for side, distance in ((around[:, :_SIDE], 1 - share), (around[:, -_SIDE:], share)):
+        # A deletion has no noise, so the least depth stands apart from it.
+        inside &= distance * step > _APART * noise * (np.ptp(side, axis=1) > 0)
     depth = np.where((step > _CLEAR_STEP * noise) & (sides < 0.5) & inside, share * (1 - share), 0)
     # Of two candidates side by side, the one further from both levels.
     padded = np.pad(depth, 1)

@@ -8,7 +8,8 @@ from bctseg.readers.tracks.correlation import correlation_length
 from bctseg.readers.tracks.intervals import Intervals, Track
 
 _WIDEST_FINE_BIN = 100  # Wider bins share few short reads with their neighbours.
-_READS_IN_WINDOW = 2.5  # Spans both reads of a pair. Chosen on simulated depth.
+# A window spans both reads of a pair, unless that leaves too few. Chosen on simulated depth.
+_READS_IN_WINDOW, _FEWEST_READS, _ENOUGH_WINDOWS = 4.0, 2.0, 100
 _ROUND = (1, 2, 3, 4, 5, 6, 8, 10)
 
 
@@ -37,7 +38,9 @@ def resolution_of(rows: Intervals, track: Track) -> Resolution | None:
         length = correlation_length(lengths, known.values.sum(axis=1))
     if length == 1:
         return Resolution(grid, grid, anchor)
-    return Resolution(grid * _rounded_up(_READS_IN_WINDOW * length), grid, anchor, grid * length)
+    room = int(rows.ends[-1] - rows.starts[0]) / grid / _ENOUGH_WINDOWS
+    width = _rounded_up(min(max(room, _FEWEST_READS * length), _READS_IN_WINDOW * length))
+    return Resolution(grid * width, grid, anchor, grid * length)
 
 
 def _are_runs(rows: Intervals, grid: int) -> bool:
