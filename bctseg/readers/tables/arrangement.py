@@ -1,5 +1,6 @@
 """A long table's columns as records: one for each group, in order of position or time."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -80,6 +81,15 @@ def _grouped(rows: list[int], names: Column, origin: Origin) -> dict[str, list[i
         groups.setdefault(name, []).append(row)
     if len(groups) == len(rows) > 1:
         raise origin.error("each row has a group of its own; check --group-column")
+    spellings: dict[str, str] = {}
+    for name, members in groups.items():
+        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if spellings.setdefault(key, name) != name:
+            origin.warn(
+                f"{quoted(name)} and {quoted(spellings[key])} are read as two groups; "
+                "if they are one, spell them alike",
+                names.line(members[0]),
+            )
     return groups
 
 

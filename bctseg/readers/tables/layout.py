@@ -134,12 +134,11 @@ def _stacked_header(
     top = rows[:_MOST_TITLES]
     start = next((n for n, (_, cells) in enumerate(top) if _is_data(cells, measured)), 0)
     first = start
-    while first and len(top[first - 1][1]) == width and top[first - 1][0] + 1 >= top[first][0]:
+    while first and len(top[first - 1][1]) == width:
         first -= 1
     while first < start and not any(top[first][1][1:]):  # A title, padded with empty cells.
         first += 1
     stack = [cells for _, cells in top[first:start]]
-    # Without the last condition a dated row with a missing value would pass for a header.
     if len(stack) < 2 or any(is_measure(cell) for cells in stack for cell in cells):
         return None
     if not all(any(map(is_word, cells)) for cells in stack) or _are_labelled(stack, rows[start:]):
@@ -151,8 +150,19 @@ def _stacked_header(
         [*filter(None, own), *(" ".join(filter(None, under[:n])) for n in range(2, len(under) + 1))]
         for own, under in zip(zip(*stack, strict=True), zip(*filled, strict=True), strict=True)
     ]
-    distinct = (cells for cells in stack if all(cells[1:]) and len(set(cells)) == width)
-    names = next(distinct, [each[-1] if each else "" for each in aliases])
+    wanted = _wanted_names(origin)
+    if not wanted <= {folded(name) for each in aliases for name in each}:
+        return None
+    usual = _header_over_measures(rows, measured, width, origin)
+    distinct = [cells for cells in stack if all(cells[1:]) and len(set(cells)) == width]
+    # Best is the row with the names asked for, then the one that would be a lone header.
+    distinct.sort(
+        key=lambda cells: (
+            -len(wanted & set(map(folded, cells))),
+            usual is None or cells is not rows[usual][1],
+        )
+    )
+    names = distinct[0] if distinct else [each[-1] if each else "" for each in aliases]
     skipped = [row for row in top[:start] if row[1] is not names]
     line = next((line for line, cells in top if cells is names), top[first][0])
     if len(skipped) == start:
@@ -162,7 +172,7 @@ def _stacked_header(
 
 def _is_data(cells: list[str], measured: list[int]) -> bool:
     under = [cells[index] for index in measured if index < len(cells)]
-    return any(map(is_measure, under)) and not all(map(is_word, cells[1:] or ["x"]))
+    return any(map(is_measure, under)) and not any(map(is_word, under))
 
 
 def _are_labelled(stack: list[list[str]], body: list[Row]) -> bool:

@@ -8,6 +8,8 @@ from bctseg.readers.tables.dates import UNSURE, YEAR_FIRST, Moments, readings
 from bctseg.readers.tables.numbers import Column
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
+_BARE = re.compile(r"[0-9]{1,19}(\.[0-9]+)?")
+_TIME_NAME = re.compile(r"date|year|timestamp|^time$", re.IGNORECASE)
 
 
 def in_time_order(groups: list[list[int]], labels: Column, origin: Origin) -> list[list[int]]:
@@ -15,7 +17,7 @@ def in_time_order(groups: list[list[int]], labels: Column, origin: Origin) -> li
     cells = labels.cells
     if all(_ISO.match(cells[rows[0]]) and _rise_as_text(rows, cells) for rows in groups):
         return groups
-    found = readings(cells)
+    found = _readings_of(cells, str(origin.options.label_column))
     orders = {way: [_order(rows, found[way]) for rows in groups] for way in found}
     if not orders:
         return groups
@@ -38,6 +40,18 @@ def in_time_order(groups: list[list[int]], labels: Column, origin: Origin) -> li
     if order != groups:
         _report(found[ways[0]], order, bool(monotone), labels, origin)
     return order
+
+
+def _readings_of(cells: list[str], name: str) -> dict[str, Moments]:
+    """Bare numbers may be codes, so they are times only by their name or by their sequence."""
+    if not all(map(_BARE.fullmatch, cells)):
+        return readings(cells)
+    numbers, found = list(map(float, cells)), readings(cells)
+    distinct = len(set(numbers)) == len(numbers)
+    if _TIME_NAME.search(name):  # Excel's days and Unix's seconds are in order as numbers.
+        return found or ({"": list(numbers)} if distinct else {})
+    consecutive = distinct and max(numbers) - min(numbers) == len(numbers) - 1
+    return found if consecutive or numbers == sorted(numbers, reverse=True) else {}
 
 
 def _rise_as_text(rows: list[int], cells: list[str]) -> bool:

@@ -44,6 +44,8 @@ def ends_in_total(rows: list[int], column: Column, stub: Column | None, origin: 
         return False
     rounded = stands_out and (set_apart or bool((terms != terms.round()).any()))
     slack = _rounding(last, terms) if rounded else 0.0
+    if set_apart and stands_out:  # It may include values that are now missing.
+        slack += (len(rows) - 1 - len(terms)) * 2 * np.abs(terms).max()
     return abs(math.fsum(terms) - total) <= slack + 1e-9 * np.abs(terms).sum()
 
 

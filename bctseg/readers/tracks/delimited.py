@@ -35,7 +35,10 @@ def delimited_pieces(
                 name = cells_of(rows[0], columns.separator)[0]
                 if not name:
                     raise origin.error("the row names no chromosome; fill it in", line)
-                yield name, _intervals(numbers, lines, columns, origin)
+                if name.lower() == "total" and len(rows) == 1:
+                    origin.warn(f"skipped the row {name!r}, which is no chromosome", line)
+                else:
+                    yield name, _intervals(numbers, lines, columns, origin)
             line += len(rows)
 
 
@@ -47,11 +50,13 @@ def _quickly(text: str, rows: list[str], columns: Columns) -> Floats | None:
     """The numbers of full rows of plain, finite numbers; otherwise None."""
     mark = columns.separator
     cells = text.count(mark) + len(rows) if mark else len(text.split())
-    if cells == columns.width * len(rows):
-        with suppress(ValueError):
+    if cells != columns.width * len(rows):
+        return None
+    for kind in (np.int64, np.float64):  # Whole numbers parse in half the time.
+        with suppress(ValueError, OverflowError):
             numbers = np.loadtxt(
-                rows, delimiter=mark, usecols=_wanted(columns), comments=None, ndmin=2
-            )
+                rows, kind, delimiter=mark, usecols=_wanted(columns), comments=None, ndmin=2
+            ).astype(np.float64)
             return None if np.isinf(numbers).any() else numbers
     return None
 
@@ -60,14 +65,13 @@ def _cell_by_cell(rows: list[str], lines: Ints, columns: Columns, origin: Origin
     """Reads missing values and a spreadsheet's spellings, and names the line of any fault."""
     wanted, numbers = _wanted(columns), lines.tolist()
     table = [cells_of(row, columns.separator) for row in rows]
-    for line, row, cells in zip(numbers, rows, table, strict=True):
-        if len(row.split(columns.separator)) < columns.width or any(cells[columns.width :]):
+    for line, cells in zip(numbers, table, strict=True):
+        if len(cells) < columns.width or any(cells[columns.width :]):
             raise origin.error(
                 f"{len(cells)} cells where the track has {columns.width}: {listed(cells)}; "
                 "mend the row, or make the file again if it was cut short",
                 line,
             )
-        cells += [""] * (columns.width - len(cells))
     by_column = (Column([row[n] for row in table], numbers, columns.separator) for n in wanted)
     return np.column_stack([parse_numbers(column, origin) for column in by_column])
 

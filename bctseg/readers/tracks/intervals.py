@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bctseg.arrays import Floats, Ints
 from bctseg.readers.origin import Origin, quoted
@@ -28,7 +29,9 @@ class Intervals(NamedTuple):
     def size(self) -> int:
         return len(self.starts)
 
-    def take(self, rows: Any) -> "Intervals":
+    def take(self, rows: slice | NDArray[np.bool_]) -> "Intervals":
+        if isinstance(rows, np.ndarray) and rows.all():
+            return self
         return Intervals(*(column[rows] for column in self))
 
     def line(self, row: int) -> int | None:
@@ -97,9 +100,9 @@ def as_coordinates(numbers: Floats, lowest: int, lines: Ints, origin: Origin) ->
     good = (numbers >= lowest) & (numbers <= _MAX_COORDINATE) & (numbers == np.floor(numbers))
     if not good.all():
         row = int(good.argmin())
+        fault = "missing" if np.isnan(numbers[row]) else f"{numbers[row]:.15g}"
         raise origin.error(
-            f"{numbers[row]:.15g} is not a coordinate; here they are whole numbers "
-            f"from {lowest} to 2^40",
+            f"a coordinate is {fault}; it must be a whole number from {lowest} to 2^40",
             int(lines[row]),
         )
     return numbers.astype(np.int64)
@@ -107,6 +110,8 @@ def as_coordinates(numbers: Floats, lowest: int, lines: Ints, origin: Origin) ->
 
 def with_zeros(rows: Intervals, start: int, end: int) -> Intervals:
     """The rows, and a run of zeros in each gap from `start` to `end`."""
+    if (rows.ends - rows.starts).sum() == end - start:
+        return rows
     edges = np.empty(2 * rows.size + 2, np.int64)
     edges[0], edges[1:-1:2], edges[2:-1:2], edges[-1] = start, rows.starts, rows.ends, end
     values = np.zeros((len(edges) - 1, rows.values.shape[1]))

@@ -42,8 +42,7 @@ def _straddling(means: Floats, noise: float) -> tuple[Ints, Floats]:
     around = sliding_window_view(means, 2 * _SIDE + 1)
     before, after = around[:, _SIDE - 1], around[:, _SIDE + 1]
     step = np.abs(after - before)
-    with np.errstate(all="ignore"):
-        shares = (around - after[:, None]) / (before - after)[:, None]
+    shares = (around - after[:, None]) / np.where(step > 0, before - after, np.nan)[:, None]
     # The outer windows must stay near their own level, as they would not along a slope.
     sides = np.abs(np.delete(shares, _SIDE, axis=1) - np.repeat([1, 0], _SIDE)).max(axis=1)
     share = shares[:, _SIDE]

@@ -8,6 +8,7 @@ from bctseg.readers.origin import Origin, listed, quoted
 from bctseg.readers.streams import decode
 from bctseg.readers.tables.columns import find_column
 from bctseg.readers.tables.numbers import NO_NUMBER, is_measure, is_number
+from bctseg.readers.tables.rows import usual_width
 from bctseg.readers.tracks.intervals import Track
 
 REMARK = re.compile(r"\s*(?:#|(?:track|browser)\s|$)")
@@ -18,7 +19,7 @@ _EXTENSION = re.compile(
     r"\.(bed|bedgraph|bg|bdg|cnr|depth)(\.(gz|bgz|bz2|xz|zst))?$", re.IGNORECASE
 )
 _CHROMOSOME = re.compile(r"(?i:chr|scaffold|contig|ctg|node_)|[A-Z]{1,6}_?[A-Z]*\d{5,}(\.\d+)?$")
-_WHOLE = re.compile(r"-?\d{1,18}(\.0*)?|\d(\.\d+)?e\+?\d\d?")  # R writes 100000 as 1e+05.
+_MOST_TITLES = 5
 _NAMES = ("chrom", "chr", "chromosome", "seqname", "seqnames", "contig", "scaffold")
 _STARTS, _ENDS = ("start", "chromstart"), ("end", "chromend", "stop")
 _POSITIONS = ("pos", "position")
@@ -52,16 +53,22 @@ def track_columns(head: bytes, origin: Origin) -> Columns | None:
     numbered = [(n, line) for n, line in enumerate(lines, 1) if not REMARK.match(line)][:_SAMPLE]
     if not numbered:
         return None
-    above = lines[: numbered[0][0] - 1]
-    separator = next((mark for mark in "\t;," if mark in numbered[0][1]), None)
+    middle = numbered[len(numbered) // 2][1]
+    separator = next((mark for mark in "\t;," if mark in middle), None)
     rows = [cells_of(line, separator) for _, line in numbered]
+    top = next((n for n, row in enumerate(rows[: _MOST_TITLES + 1]) if any(row[1:])), 0)
+    titles, above = numbered[:top], lines[: numbered[top][0] - 1]
     names = None
-    if _is_header(rows[0]):
-        names, rows, numbered = rows[0], rows[1:], numbered[1:]
+    if _is_header(rows[top]):
+        names, top = rows[top], top + 1
     elif above and _is_header(commented := cells_of(above[-1].lstrip("# "), separator)):
-        names = commented if len(commented) == len(rows[0]) else None
-    if not rows or len(rows[0]) < 3 or not _WHOLE.fullmatch(rows[0][1]):
+        names = commented if len(commented) == len(rows[top]) else None
+    # Judged by the sound rows, so that a damaged one is refused with its line.
+    sound = [row for row in rows[top:] if len(row) > 2 and _is_whole(row[1])]
+    if 2 * len(sound) <= len(rows) - top:
         return None
+    width = usual_width([(0, row) for row in sound])
+    rows, first_line = [row for row in sound if len(row) == width], numbered[top][0]
     declared = bool(_EXTENSION.search(origin.name)) or any(
         re.match(r"track\s.*type=bedGraph|#CHROM\tPOS\t", line) for line in above
     )
@@ -69,15 +76,14 @@ def track_columns(head: bytes, origin: Origin) -> Columns | None:
     sure = declared or cnvkit
     if not sure and not _looks_like_track(rows, names, separator, origin):
         return None
-    whole = [row for row in rows if len(row) > 2 and _WHOLE.fullmatch(row[1])]
-    has_ends = names[1].lower() in _STARTS if names else _has_ends(whole)
+    has_ends = names[1].lower() in _STARTS if names else _has_ends(rows)
     if origin.options.columns:
         values = _asked(names, rows, has_ends, origin)
         if values is None:
             return None
     elif cnvkit and names:
         values = [names.index("log2")]
-    elif not (values := _obvious(names, rows, has_ends, origin, numbered[0][0])):
+    elif not (values := _obvious(names, rows, has_ends, origin, first_line)):
         return None
     variables = tuple(names[n] if names else str(n + 1) for n in values)
     if cnvkit:
@@ -85,26 +91,33 @@ def track_columns(head: bytes, origin: Origin) -> Columns | None:
         track = Track("CNVkit bins", variables, binned=True, dropout=dropout)
     elif has_ends:
         track = Track("bedGraph" if len(rows[0]) == 4 else "BED", variables)
-    elif _is_depth(whole, values):
+    elif _is_depth(rows, values):
         track = Track("samtools depth", variables, zero_gaps=True)
     else:
         track = Track("values at positions", variables)
-    base = int(not has_ends or (names is not None and _counts_from_one(whole)))
-    return Columns(track, separator, numbered[0][0], len(rows[0]), base, has_ends, values)
+    base = int(not has_ends or (names is not None and _counts_from_one(rows)))
+    for line, title in titles[:1]:
+        origin.warn(f"skipped {quoted(title.strip())} above the data", line)
+    for row in rows:
+        if re.fullmatch(r"\d+\.\d{3}", row[1]):
+            raise origin.error(f"write the coordinate {quoted(row[1])} with no marks in it")
+    return Columns(track, separator, first_line, width, base, has_ends, values)
 
 
 def cells_of(line: str, separator: str | None) -> list[str]:
-    """A line's cells, without quotes or empty ones at its end."""
-    cells = [cell.strip().strip('"') for cell in line.split(separator)]
-    while cells and not cells[-1] and len(cells) > 4:
-        cells.pop()
-    return cells
+    """A line's cells, without quotes."""
+    return [cell.strip().strip('"') for cell in line.split(separator)]
 
 
 def _lines(head: bytes) -> list[str]:
     """The last line of a full sample may be cut."""
     lines = decode(head)[0].split("\n")
     return lines[:-1] if len(lines) > 50 else lines
+
+
+def _is_whole(cell: str) -> bool:
+    """R writes 100000 as 1e+05."""
+    return bool(re.fullmatch(r"-?\d+(\.\d*)?(e\+?\d\d?)?", cell, re.I)) and float(cell).is_integer()
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -125,8 +138,6 @@ def _looks_like_track(
         return True
     if separator != "\t" or (is_measure(rows[0][0]) and not re.fullmatch(r"\d\d?", rows[0][0])):
         return False
-    if not all(len(row) > 2 and _WHOLE.fullmatch(row[1]) for row in rows):
-        return False
     steps = _steps(rows, 1, 1)
     rising = 2 * len(steps) >= len(rows) and min(steps) > 0
     return rising and (_has_ends(rows) or _is_depth(rows, [2]))
@@ -137,13 +148,13 @@ def _steps(rows: list[list[str]], earlier: int, later: int) -> list[float]:
     return [
         float(second[later]) - float(first[earlier])
         for first, second in pairwise(rows)
-        if first[0] == second[0] and _WHOLE.fullmatch(first[earlier])
+        if first[0] == second[0] and _is_whole(first[earlier])
     ]
 
 
 def _has_ends(rows: list[list[str]]) -> bool:
     """A depth may pass its position too, but then the next position would lie before it."""
-    after = sum(bool(_WHOLE.fullmatch(row[2])) and float(row[2]) > float(row[1]) for row in rows)
+    after = sum(_is_whole(row[2]) and float(row[2]) > float(row[1]) for row in rows)
     if 2 * after <= len(rows):
         return False
     steps, gaps = _steps(rows, 1, 1), _steps(rows, 2, 1)
@@ -152,7 +163,7 @@ def _has_ends(rows: list[list[str]]) -> bool:
 
 def _is_depth(rows: list[list[str]], values: list[int]) -> bool:
     steps = _steps(rows, 1, 1)
-    counts = sum(all(cell.isdigit() for cell in row[2 : max(values) + 1]) for row in rows)
+    counts = sum(all(_is_whole(row[n]) and "-" not in row[n] for n in values) for row in rows)
     return counts >= 0.9 * len(rows) and 2 * steps.count(1) >= len(steps)
 
 
