@@ -96,7 +96,8 @@ def _is_units(cells: list[str], measured: list[int]) -> bool:
     bracketed = any(re.fullmatch(r"[(\[].*[)\]]", cell) for cell in under)
     worded = any(map(is_word, under)) and not any(map(is_measure, under))
     # A dash stands for no unit; it would be a missing value if the row had its date or number.
-    dashed = any(cells) and len(under) < len(measured) and set(cells) <= {"", *"-–—"}
+    unnamed = len(under) < len(measured) or not cells[0]
+    dashed = any(cells) and unnamed and set(cells) <= {"", *"-–—"}
     return dashed or (worded and (len(measured) > 1 or bracketed))
 
 
