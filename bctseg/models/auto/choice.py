@@ -6,17 +6,19 @@ import numpy as np
 
 from bctseg.models.base import Numbers
 from bctseg.models.counts import LARGEST_TOTAL
-from bctseg.models.counts.candidates import count_candidates, winsorised_counts
+from bctseg.models.counts.candidates import count_candidates, cleaned_counts
 from bctseg.models.declaration import Setup
 from bctseg.models.numeric.evidence import Candidate, Sample, best
-from bctseg.models.numeric.outliers import winsorised
+from bctseg.models.numeric.outliers import cleaned
 from bctseg.models.numeric.scale import Scale, lattice_step
 from bctseg.models.trend.candidates import regression_candidates
+
+_STEPS_IN_THE_NOISE = 8  # Rounding then adds about a thousandth to the variance.
 
 
 def chosen_setup(data: Numbers, keep_outliers: bool) -> Setup:
     """That of the best model. Its parameters name it, and give each model's log Bayes factor."""
-    robust = winsorised(data.values, keep_outliers)
+    robust = cleaned(data.values, keep_outliers)
     sample = Sample.of(robust.values)
     independent, *correlated = regression_candidates(data, robust, sample, sloped=False)
     tried = {
@@ -36,18 +38,18 @@ def chosen_setup(data: Numbers, keep_outliers: bool) -> Setup:
 
 
 def _as_counts(data: Numbers, sample: Sample, keep_outliers: bool) -> list[Candidate]:
-    """Evenly spaced values, counted in steps from the end at which they crowd.
+    """The values, counted in steps from the end at which they crowd.
 
-    Counting from zero in ones would make the choice depend on the units.
+    Counting from zero in ones would make the choice depend on the units. Values with no step of
+    their own are given one, so that skewed amounts have a model too.
     """
-    values, step = data.values, lattice_step(data.values)
-    if not step:
-        return []
+    values = data.values
+    step = lattice_step(values) or Scale.of(values).unit / _STEPS_IN_THE_NOISE
     low, high = float(values.min()), float(values.max())
     origin, unit = (low, step) if np.mean(values - low) <= np.mean(high - values) else (high, -step)
     counts = np.round((values - origin) / unit)
     if counts.max() * len(counts) > LARGEST_TOTAL:
         return []
-    robust, scale = winsorised_counts(counts, keep_outliers), Scale(origin, unit, 0.0, 0.0)
+    robust, scale = cleaned_counts(counts, keep_outliers), Scale(origin, unit, 0.0, 0.0)
     to_density = -int(sample.places[-1]) * math.log(step)
     return [each.shifted(to_density) for each in count_candidates(data, robust, sample, scale)]

@@ -25,11 +25,11 @@ class Counts(Model):
         record.refuse(values > LARGEST_TOTAL / len(values), f"is too large {remedy}")
 
     def build(self, data: "Numbers", settings: Values) -> Setup:
-        from bctseg.models.counts.candidates import count_candidates, winsorised_counts
+        from bctseg.models.counts.candidates import count_candidates, cleaned_counts
         from bctseg.models.numeric.evidence import Sample, best
         from bctseg.models.numeric.scale import Scale
 
-        robust = winsorised_counts(data.values, settings.keep_outliers)
+        robust = cleaned_counts(data.values, settings.keep_outliers)
         sample, scale = Sample.of(robust.values**0.5), Scale(0.0, 1.0, 0.0, 0.0)
         tried = count_candidates(data, robust, sample, scale, settings.dispersion)
         return with_change_rate(best(tried).setup(), settings)

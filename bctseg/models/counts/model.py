@@ -15,7 +15,7 @@ from bctseg._numba.vector_math import log
 from bctseg.arrays import Floats, Ints
 from bctseg.models.numeric.lines import LineModel, Lines
 from bctseg.models.numeric.scale import Scale
-from bctseg.models.numeric.sums import log_gammas, split_sums
+from bctseg.models.numeric.sums import split_sums
 
 _HALF = 0.5  # Jeffreys' a, for a Poisson mean and for a share of zeros.
 _SHIFT = 8
@@ -39,16 +39,16 @@ class CountModel(LineModel):
         # The mean, weighed by the counts, is not dragged down by long stretches of zeros.
         typical = max(float(np.sum(excess * excess)) / max(float(excess.sum()), 1.0), 1.0)
         self.prior = a, b = _HALF, _HALF * (1 + r / typical)
-        coefficients = log_gammas(excess + r) - log_gammas(excess + 1) - math.lgamma(r)
+        coefficients = _log_gammas(excess + r) - _log_gammas(excess + 1) - math.lgamma(r)
         tallies = [np.append(0.0, np.cumsum(each)) for each in (drawn, excess)]
         self._sums = np.column_stack([*tallies, *split_sums(coefficients)])
         lengths = np.arange(self.size + 1.0)
         constant = math.lgamma(a + b) - math.lgamma(a) - math.lgamma(b)
         self._tables = np.zeros((3, self.size + 1))
-        self._tables[0] = log_gammas(b + r * lengths) + constant
+        self._tables[0] = _log_gammas(b + r * lengths) + constant
         if noise.hurdle:
-            self._tables[1] = log_gammas(_HALF + lengths) - math.lgamma(_HALF)
-            self._tables[2] = log_gammas(2 * _HALF + lengths)
+            self._tables[1] = _log_gammas(_HALF + lengths) - math.lgamma(_HALF)
+            self._tables[2] = _log_gammas(2 * _HALF + lengths)
 
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
         return self.evidence_of(np.full(len(others), pivot), others)
@@ -86,8 +86,16 @@ def _log_gamma(x: float) -> float:
 
 
 @kernel
+def _log_gammas(arguments: Floats) -> Floats:
+    values = np.empty(len(arguments))
+    for i in range(len(arguments)):
+        values[i] = _log_gamma(arguments[i])
+    return values
+
+
+@kernel
 def _evidence(sums: Floats, tables: Floats, prior: tuple, starts: Ints, ends: Ints) -> Floats:
-    """`sums` is (places, 4): counts past the hurdle, their sum, and their coefficients in two parts.
+    """`sums` is (places, 4): counts past the hurdle, their sum, and two parts of the coefficients.
 
     `tables` has, by length, log Γ(b + dr)/B(a, b) and the two gamma terms of the hurdle.
     """

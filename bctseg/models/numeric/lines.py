@@ -52,7 +52,7 @@ class LineModel(PairModel):
         return [{"level": level, "slope": slope} for level, slope in rows]
 
     def mixed(self, starts: Ints, ends: Ints, chances: Floats) -> tuple[Floats, Floats]:
-        """The level's mean and variance at each position, where the ranges' `chances` sum to one."""
+        """The level's mean and variance at each position, where the `chances` sum to one."""
         edges = np.union1d(starts, ends)
         first, last = np.searchsorted(edges, starts), np.searchsorted(edges, ends)
         origins, widths = self.times[edges[:-1]], np.diff(edges)

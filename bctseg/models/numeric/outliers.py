@@ -1,94 +1,113 @@
 """Lone outliers and heavy tails, drawn in towards their neighbours before a model sees them.
 
-This is Hampel's filter with a soft bound. A value that lies 3 + e local deviations from a running
-median moves to 3 + e/(1 + e). The Jacobian of that, (1 + e)^−2, gives a normal model the tails of
-a Cauchy, and keeps its evidence comparable with that of a model that moved other values.
+As in Hampel's filter, each value is scored by its distance from a running median, in local
+deviations, and one that no normal noise would reach is replaced by that median. The rest of each
+tail is shrunk onto a normal one. The Jacobian of these moves keeps a model's evidence comparable
+with that of a model that moved other values.
 """
 
 import math
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
 from bctseg._numba.jit import kernel
-from bctseg.arrays import Floats
+from bctseg.arrays import Floats, Ints
 from bctseg.models.declaration import Setup
+from bctseg.models.numeric.deviations import local_deviations, running_maximum
 from bctseg.models.numeric.scale import lattice_step
 
-_BOUND = 3.0  # Hampel's.
-_WINDOW = 31
-"""Values on each side that give the local deviation, to within about a quarter."""
-_MEDIAN_BEND = 0.6745 * math.sqrt(6)
-"""The median size of a second difference of standard normal values."""
+_TAIL = 0.1
+"""The share of values on each side that may move."""
+_SLOPE_WINDOW = 31
+"""Steps whose median is the local slope, to within about a fifth of the noise."""
 _SHORTEST_SEGMENT = 3
 _FALSE_RUNS = 0.01
 """How often outliers may happen to stand so close together that they pass for a segment."""
+_TIE = 1e-9
 
 
-class Winsorised(NamedTuple):
-    """The values, and the log Jacobian of each: 0 where it has not moved."""
+class Cleaned(NamedTuple):
+    """The values, the log Jacobian of each, and how many were replaced."""
 
     values: Floats
     log_jacobians: Floats
-
-    @classmethod
-    def untouched(cls, values: Floats) -> "Winsorised":
-        return cls(values, np.zeros(len(values)))
+    outliers: int = 0
 
     def noted(self, setup: Setup) -> Setup:
-        """The setup of a model of these values, with how many moved and their Jacobian."""
-        moved = int(np.count_nonzero(self.log_jacobians))
-        parameters = dict(setup.parameters) | ({"outliers": moved} if moved else {})
+        """The setup of a model of these values, with their outliers and their Jacobian."""
+        parameters = dict(setup.parameters) | ({"outliers": self.outliers} if self.outliers else {})
         return setup._replace(parameters=parameters, log_jacobian=float(self.log_jacobians.sum()))
 
 
-def winsorised(values: Floats, keep: bool = False) -> Winsorised:
-    """Nothing moves unless some value lies farther out than normal noise would put it."""
-    size = len(values)
+def cleaned(values: Floats, keep: bool = False) -> Cleaned:
+    """Nothing moves unless there is an outlier, nor if they are to be kept."""
+    size, untouched = len(values), Cleaned(values, np.zeros(len(values)))
     if keep or size < 4 * _SHORTEST_SEGMENT:
-        return Winsorised.untouched(values)
+        return untouched
     centred = values - np.median(values)
     bends = np.pad(np.abs(np.diff(centred, 2)), 1)
     # Ties say nothing of the noise's size, and neither does the rounding of doubles.
-    bent = bends > 1e-12 * np.abs(values).max()
+    bent = bends > 1e-14 * (np.abs(values) + running_maximum(np.abs(centred), 1))
     if not bent.any():
-        return Winsorised.untouched(values)
-    deviations = np.maximum(_deviations(bends, bent), lattice_step(values))
-    level = centred - np.append(0, np.cumsum(_centred_median(np.diff(centred), _WINDOW)))
-    scores = _scores(level, bends, _SHORTEST_SEGMENT - 1) / deviations
-    if np.abs(scores).max() < math.sqrt(2 * math.log(size)) + 1:
-        return Winsorised.untouched(values)
-    reach = _longest_chance_run(size, float(np.mean(np.abs(scores) > _BOUND)))
-    scores = _scores(level, bends, reach) / deviations
-    excess = np.maximum(np.abs(scores) - _BOUND, 0)
-    shifts = np.sign(scores) * deviations * excess * (excess / (1 + excess))
-    return Winsorised(values - shifts, -2 * np.log1p(excess))
+        return untouched
+    nearest = np.maximum(np.cumsum(bent) - 1, 0)
+    deviations = np.maximum(local_deviations(bends[bent])[nearest], lattice_step(values))
+    slopes = _centred_median(np.diff(centred), _SLOPE_WINDOW)
+    # A gentle slope does not disturb a running median, but the error in removing it would.
+    level = centred - np.append(0, np.cumsum(slopes * (np.abs(slopes) > deviations[1:] / 2)))
+
+    limit = math.sqrt(2 * math.log(size)) + 1
+    far = np.abs(_residuals(level, bends, _SHORTEST_SEGMENT - 1)[0]) > limit * deviations
+    if not far.any():
+        return untouched
+    residuals, medians = _residuals(level, bends, _longest_chance_run(size, float(far.mean())))
+    scores = residuals / deviations
+    shrunk, jacobians = scores.copy(), np.zeros(size)
+    for sign in (1, -1):
+        tail, sizes, slopes = _normal_tail(sign * scores)
+        shrunk[tail], jacobians[tail] = sign * sizes, np.log(slopes)
+    far = np.abs(scores) > limit
+    # A replaced value is charged what its shrunk score would have cost.
+    jacobians[far] -= shrunk[far] ** 2 / 2
+    moved = values - (scores - shrunk) * deviations
+    replacements = np.median(values) + (centred - level) + medians
+    return Cleaned(np.where(far, replacements, moved), jacobians, int(far.sum()))
 
 
-def _deviations(bends: Floats, bent: np.ndarray) -> Floats:
-    """The noise on the louder side of each value, so that a change of variance is no outlier."""
-    sizes = bends[bent]
-    width = min(_WINDOW, len(sizes))
-    medians, before = running_median(sizes, width), np.cumsum(bent)
-    left, right = (medians[np.clip(at, 0, len(medians) - 1)] for at in (before - width, before))
-    return np.maximum(left, right) / _MEDIAN_BEND
-
-
-def _scores(level: Floats, bends: Floats, reach: int) -> Floats:
-    """Residuals from the median within `reach`, but none above the sharpest bend that near.
+def _residuals(level: Floats, bends: Floats, reach: int) -> tuple[Floats, Floats]:
+    """Distances from the medians within `reach`, up to the sharpest bend there; and the medians.
 
     A smooth curve leaves residuals too, at its ends above all, but has no bend to match them.
     """
-    padded, sharpest = np.pad(bends, reach), bends
-    for shift in range(2 * reach + 1):
-        sharpest = np.maximum(sharpest, padded[shift : shift + len(bends)])
-    return np.clip(level - _centred_median(level, 2 * reach + 1), -sharpest, sharpest)
+    sharpest, medians = running_maximum(bends, reach), _centred_median(level, 2 * reach + 1)
+    return np.clip(level - medians, -sharpest, sharpest), medians
+
+
+def _normal_tail(scores: Floats) -> tuple[Ints, Floats, Floats]:
+    """The highest scores' places, their new sizes, and the slope of the map at each.
+
+    Between the scores of ranks 1, 2, 4, ..., the map rises as normal quantiles do, if that is less.
+    """
+    order, size = np.argsort(-scores, kind="stable"), len(scores)
+    last = max(int(_TAIL * size), 2)
+    ranks = np.append(last, 2 ** np.arange(math.ceil(math.log2(last)))[::-1])
+    quantiles = np.array([-NormalDist().inv_cdf((rank - 0.5) / size) for rank in ranks])
+    knots = np.maximum(scores[order[ranks - 1]], 0)
+    widths = np.diff(knots)
+    rises = np.minimum(np.diff(quantiles), widths)
+    lowered = scores * (1 - _TIE) - _TIE
+    tail = order[:last][lowered[order[:last]] > knots[0]]
+    pieces = np.searchsorted(knots, lowered[tail]) - 1
+    shrunk = np.interp(scores[tail], knots, knots[0] + np.append(0, np.cumsum(rises)))
+    return tail, shrunk, rises[pieces] / widths[pieces]
 
 
 def _longest_chance_run(size: int, share: float) -> int:
     """The least h at which h + 1 of 2h + 1 values will hardly ever be outliers on one side."""
-    for reach in range(_SHORTEST_SEGMENT - 1, _WINDOW // 2):
-        if 2 * size * math.comb(2 * reach, reach) * (share / 2) ** (reach + 1) < _FALSE_RUNS:
+    for reach in range(_SHORTEST_SEGMENT - 1, _SLOPE_WINDOW // 2):
+        if size * math.comb(2 * reach, reach) * share ** (reach + 1) < _FALSE_RUNS:
             break
     return reach
 

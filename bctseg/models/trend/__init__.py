@@ -25,10 +25,10 @@ class Trend(Model):
 
     def build(self, data: "Numbers", settings: Values) -> Setup:
         from bctseg.models.numeric.evidence import Sample, best
-        from bctseg.models.numeric.outliers import winsorised
+        from bctseg.models.numeric.outliers import cleaned
         from bctseg.models.trend.candidates import regression_candidates
 
-        robust = winsorised(data.values, settings.keep_outliers)
+        robust = cleaned(data.values, settings.keep_outliers)
         sample = Sample.of(robust.values)
         tried = regression_candidates(data, robust, sample, self.sloped, settings.max_order)
         return with_change_rate(best(tried).setup(), settings)

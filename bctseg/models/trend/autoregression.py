@@ -1,9 +1,12 @@
 """Stationary autoregressive noise, given by its partial autocorrelations."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
+from bctseg._numba.jit import kernel
+from bctseg._numba.vector_math import log
 from bctseg.arrays import Floats, Ints
 
 Partials = tuple[float, ...]
@@ -12,6 +15,18 @@ Partials = tuple[float, ...]
 HIGHEST_ORDER = 30
 """Enough for a season of 12 or 24. Scoring a segment's first values costs its square."""
 _CLOSEST_TO_ONE = 1 - 1e-9
+_DECAYS = 1 - 0.5 ** np.arange(1, 9)
+_SHARES = 1 / (1 + 2.0 ** np.arange(-5, 7))
+
+
+class Noise(NamedTuple):
+    """An autoregression, and the log of the factor that its evidence loses for being fitted."""
+
+    partials: Partials
+    log_occam: float
+
+
+INDEPENDENT = Noise((), -math.log(2))
 
 
 def whitening_filters(partials: Partials) -> Floats:
@@ -29,29 +44,85 @@ def whitening_filters(partials: Partials) -> Floats:
     return filters
 
 
-def log_occam(partials: Partials, size: int) -> float:
-    """Laplace's approximation for uniform partials, with P(order p) = 1/((p + 1)(p + 2))."""
-    variances = np.maximum(1 - np.square(partials), 1 / size) / size
-    order = len(partials)
-    return float(np.log(math.pi / 2 * variances).sum()) / 2 - math.log((order + 1) * (order + 2))
-
-
-def burg(residuals: Floats, edges: Ints, highest_order: int) -> Partials:
-    """Burg's estimate within the segments between `edges`, at the most probable order."""
+def estimate_noise(residuals: Floats, edges: Ints, highest_order: int) -> Noise:
+    """The most probable noise of the residuals, within the segments between `edges`."""
     ages = np.arange(len(residuals)) - np.repeat(edges[:-1], np.diff(edges))
-    forward = backward = residuals
-    partials: Partials = ()
-    gain, scores = 0.0, {partials: log_occam(partials, len(residuals))}
+    gains = burg(residuals, ages, highest_order)
+    if highest_order > 1 and len(gains) > 1:
+        gains |= _under_white_noise(residuals, ages, highest_order)
+    return max(gains, key=lambda noise: gains[noise] + noise.log_occam)
+
+
+def burg(residuals: Floats, ages: Ints, highest_order: int) -> dict[Noise, float]:
+    """Burg's estimate at each order, with its gain in log likelihood over independence.
+
+    `ages` count the values before each in its segment. The Occam factor is Laplace's, for uniform
+    partials and P(order p) = 1/((p + 1)(p + 2)).
+    """
+    size, forward, backward = len(residuals), residuals, residuals
+    noise, gains = INDEPENDENT, {INDEPENDENT: 0.0}
     for lag in range(1, highest_order + 1):
         inside = ages[lag:] >= lag
         forward, backward = forward[1:] * inside, backward[:-1] * inside
         power = float(np.sum(forward * forward + backward * backward))
-        if power < 1e-18 * len(residuals):
+        if power < 1e-18 * size:
             break
         partial = 2 * float(np.sum(forward * backward)) / power
         partial = max(-_CLOSEST_TO_ONE, min(partial, _CLOSEST_TO_ONE))
         forward, backward = forward - partial * backward, backward - partial * forward
-        partials += (partial,)
-        gain -= int(inside.sum()) * math.log1p(-partial * partial) / 2
-        scores[partials] = gain + log_occam(partials, len(residuals))
-    return max(scores, key=scores.__getitem__)
+        unexplained = 1 - partial * partial
+        gain = gains[noise] - int(inside.sum()) * math.log(unexplained) / 2
+        width = math.sqrt(math.pi / 2 * max(unexplained, 1 / size) / size)
+        noise = Noise(
+            (*noise.partials, partial), noise.log_occam + math.log(width * lag / (lag + 2))
+        )
+        gains[noise] = gain
+    return gains
+
+
+def _under_white_noise(residuals: Floats, ages: Ints, order: int) -> dict[Noise, float]:
+    """The best sum of white and first-order noise, as an autoregression, and its gain.
+
+    Slow waves under a measurement error need many lags, but only two parameters. Together, those
+    on the grid are as probable as order 1.
+    """
+    decays, shares = (each.ravel() for each in np.meshgrid(_DECAYS, _SHARES))
+    gains = kalman_gains(residuals, ages, decays, shares)
+    best = int(gains.argmax())
+    partials = partials_of(shares[best] * decays[best] ** np.arange(1, order + 1))
+    # Lags that together add under half a nat would only cost time.
+    needed = np.count_nonzero(np.cumsum(np.square(partials)[::-1]) * len(residuals) > 1)
+    log_occam = math.log(float(np.mean(np.exp(gains - gains[best]))) / 6)
+    return {Noise(partials[:needed], log_occam): float(gains[best])} if needed else {}
+
+
+def partials_of(correlations: Floats) -> Partials:
+    """The partial autocorrelations that go with those at lags 1, 2, ... (Durbin–Levinson)."""
+    coefficients, partials = np.empty(0), []
+    for k, correlation in enumerate(correlations):
+        known = correlations[:k]
+        partial = (correlation - coefficients @ known[::-1]) / (1 - coefficients @ known)
+        coefficients = np.append(coefficients - partial * coefficients[::-1], partial)
+        partials.append(float(partial))
+    return tuple(partials)
+
+
+@kernel
+def kalman_gains(residuals: Floats, ages: Ints, decays: Floats, shares: Floats) -> Floats:
+    """For each correlation share·decay^lag, the profile log likelihood less that of independence."""
+    states, variances = np.zeros(len(decays)), shares.copy()
+    squares, logs, plain = np.zeros(len(decays)), np.zeros(len(decays)), 0.0
+    for t in range(len(residuals)):
+        kept, value = 1.0 if ages[t] else 0.0, residuals[t]
+        plain += value * value
+        for i in range(len(decays)):
+            decay = kept * decays[i]
+            state, variance = decay * states[i], shares[i] + decay**2 * (variances[i] - shares[i])
+            total, surprise = variance + 1 - shares[i], value - state
+            squares[i] += surprise * surprise / total
+            logs[i] += log(total)
+            states[i] = state + variance / total * surprise
+            variances[i] = variance - variance * variance / total
+    for i in range(len(decays)):
+        logs[i] = -(len(residuals) * math.log(squares[i] / plain) + logs[i]) / 2
+    return logs

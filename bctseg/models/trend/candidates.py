@@ -9,13 +9,13 @@ from bctseg.arrays import Floats, Ints
 from bctseg.models.base import Numbers
 from bctseg.models.declaration import Setup
 from bctseg.models.numeric.evidence import Candidate, Sample, shared_evidence
-from bctseg.models.numeric.outliers import Winsorised
+from bctseg.models.numeric.outliers import Cleaned
 from bctseg.models.numeric.scale import Scale, lattice_step
 from bctseg.models.trend.autoregression import (
     HIGHEST_ORDER,
-    Partials,
-    burg,
-    log_occam,
+    INDEPENDENT,
+    Noise,
+    estimate_noise,
     whitening_filters,
 )
 from bctseg.models.trend.model import RegressionModel
@@ -26,7 +26,7 @@ _VALUES_PER_LAG = 5
 
 
 def regression_candidates(
-    data: Numbers, robust: Winsorised, sample: Sample, sloped: bool, max_order: int | None = None
+    data: Numbers, robust: Cleaned, sample: Sample, sloped: bool, max_order: int | None = None
 ) -> list[Candidate]:
     """The first has independent noise."""
     rounding = _rounding(data.values, robust.values)
@@ -35,19 +35,20 @@ def regression_candidates(
     highest = min(HIGHEST_ORDER if max_order is None else max_order, size // _VALUES_PER_LAG)
 
     @lru_cache(1)
-    def build(partials: Partials) -> RegressionModel:
-        return RegressionModel(part, sloped, partials, rounding)
+    def build(noise: Noise) -> RegressionModel:
+        return RegressionModel(part, sloped, noise.partials, rounding)
 
-    def estimate(partials: Partials, edges: Ints) -> Partials:
-        return burg(build(partials).residuals(edges), edges, highest)
+    def estimate(noise: Noise, edges: Ints) -> Noise:
+        return estimate_noise(build(noise).residuals(edges), edges, highest)
 
-    def setup(partials: Partials) -> Setup:
-        model = RegressionModel(Numbers(robust.values, data.offsets), sloped, partials, rounding)
-        coefficients = (-whitening_filters(partials)[-1, 1:]).tolist()
+    def setup(noise: Noise) -> Setup:
+        model = RegressionModel(
+            Numbers(robust.values, data.offsets), sloped, noise.partials, rounding
+        )
+        coefficients = (-whitening_filters(noise.partials)[-1, 1:]).tolist()
         return robust.noted(Setup(model, {"autoregression": coefficients}, model.scale))
 
-    plain: Partials = ()
-    tried = shared_evidence(sample.places, plain, build, estimate, partial(log_occam, size=size))
+    tried = shared_evidence(sample.places, INDEPENDENT, build, estimate, lambda n: n.log_occam)
     jacobian = float(robust.log_jacobians[sample.part].sum())
     return [Candidate(value + jacobian, partial(setup, each)) for each, value in tried.items()]
 

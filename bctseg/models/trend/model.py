@@ -8,6 +8,7 @@ values of a range, its head, one filter serves, so prefix sums give the rest of 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -126,7 +127,7 @@ def _heads(values: Floats, times: Floats, filters: Floats) -> Floats:
 
 
 @inlined
-def _between(sums: Floats, column: int, first: int, last: int) -> tuple[float, float]:
+def _between(sums: Floats, column: int, first: Any, last: Any) -> tuple[float, float]:
     return sums[last, column] - sums[first, column], sums[last, column + 1] - sums[
         first, column + 1
     ]
@@ -178,7 +179,7 @@ def _fit(
 
 @kernel
 def _around(data: tuple, constants: tuple, terms: Floats, pivot: int, others: Ints) -> Floats:
-    """The log evidence between `pivot` and each of `others`. The logs vectorise in their own loop."""
+    """The log evidence between `pivot` and each of `others`. Logs vectorise in their own loop."""
     values, times, filters, sums, heads, squares, roundings = data
     order, evidence, ratios = len(filters) - 1, np.empty(len(others)), np.empty(len(others))
     for i in range(len(others)):

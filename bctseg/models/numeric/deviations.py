@@ -1,0 +1,67 @@
+"""The size of the noise along a series, whatever its tails: constant, unless ranks show otherwise.
+
+This is circular binary segmentation (Olshen et al. 2004) of the ranks of second differences.
+"""
+
+import math
+
+import numpy as np
+
+from bctseg.arrays import Floats
+
+_MEDIAN_BEND = 0.6745 * math.sqrt(6)
+"""The median size of a second difference of standard normal values."""
+_OVERLAP = 2.0
+"""Neighbouring bends share values, which multiplies the variance of a sum of ranks by about this."""
+_NARROWEST = 8
+"""No fewer ranks can stand out. It is also how far a change in them may be misplaced."""
+
+
+def local_deviations(bends: Floats) -> Floats:
+    """The noise at each absolute second difference. Near a change, that of the louder side."""
+    medians, pending = np.empty(len(bends)), [(0, len(bends))]
+    while pending:
+        low, high = pending.pop()
+        if inner := _odd_stretch(bends[low:high]):
+            edges = (low, low + inner[0], low + inner[1], high)
+            pending += [edges[i : i + 2] for i in range(3) if edges[i] < edges[i + 1]]
+        else:
+            medians[low:high] = np.median(bends[low:high])
+    return running_maximum(medians, _NARROWEST) / _MEDIAN_BEND
+
+
+def running_maximum(values: Floats, reach: int) -> Floats:
+    """The largest of non-negative values within `reach` of each."""
+    padded, largest = np.pad(values, reach), values.copy()
+    for shift in range(2 * reach + 1):
+        np.maximum(largest, padded[shift : shift + len(values)], out=largest)
+    return largest
+
+
+def _odd_stretch(bends: Floats) -> tuple[int, int] | None:
+    """The stretch whose ranks differ most from the rest, if chance does not explain it."""
+    size = len(bends)
+    if size < 2 * _NARROWEST:
+        return None
+    # Bends that differ only by the rounding of doubles tie.
+    _, which, times = np.unique(
+        np.log(bends / bends.max()).round(6), return_inverse=True, return_counts=True
+    )
+    ranks = (np.cumsum(times) - times / 2)[which] / size - 0.5
+    sums, places = np.append(0, np.cumsum(ranks)), np.arange(size + 1)
+
+    def squared_scores(starts: np.ndarray, ends: np.ndarray) -> Floats:
+        widths = np.abs(ends - starts)
+        variances = _OVERLAP / 12 * np.maximum(widths * (1 - widths / size), 1)
+        return (sums[ends] - sums[starts]) ** 2 / variances
+
+    widths = _NARROWEST << np.arange((size // _NARROWEST).bit_length())
+    strides = [np.arange(0, size - width + 1, width // 4) for width in widths]
+    starts = np.concatenate(strides)
+    ends = starts + np.repeat(widths, list(map(len, strides)))
+    start = starts[squared_scores(starts, ends).argmax()]
+    end = squared_scores(start, places).argmax()
+    start = squared_scores(places, end).argmax()
+    if squared_scores(start, end) < 2 * math.log(size) + 6:
+        return None
+    return int(min(start, end)), int(max(start, end))
