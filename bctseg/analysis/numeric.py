@@ -9,11 +9,13 @@ from bctseg.analysis.assemble import assemble
 from bctseg.analysis.posterior import described_posterior, prior_from, without_change
 from bctseg.analysis.series import describe, level_track, observed, series_of
 from bctseg.arrays import Floats
+from bctseg.inference.draws import Draws
 from bctseg.inference.levels import thinned
 from bctseg.inference.posterior import Posterior, Track
 from bctseg.models.base import Numbers
 from bctseg.models.declaration import NoChange, Setup
 from bctseg.models.numeric.base import LevelModel
+from bctseg.models.numeric.joint import JointModel
 from bctseg.models.numeric.scale import Scale
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
@@ -37,23 +39,23 @@ def segment_numbers(
         why = "all values are missing" if len(record) else "empty record"
         return assemble(record, data.offsets, without_change(0.0, settings, command, why), [{}])
     try:
-        setup = _built(data, settings)
+        setup = built(data, settings)
         scale = setup.scale or Scale.of(data.values)
-        posterior = _fitted(setup, settings, command, runtime)
+        posterior, draws = fitted(setup, settings, command, runtime)
+        if draws is not None:
+            posterior = replace(posterior, track=level_track(setup.model, draws))
     except NoChange as reason:
-        setup, scale, size = Setup(None), Scale.of(data.values), len(data.values)
+        setup, scale = Setup(None), Scale.of(data.values)
         posterior = replace(
             without_change(0.0, settings, command, str(reason)),
-            track=Track(
-                np.full(size, scale.mean), np.full(size, scale.variance / max(size - 1, 1))
-            ),
+            track=unchanging_track(scale, len(data.values)),
             descriptions=[dict(declaration.blank)],
         )
     pairs = zip(describe(data.values, posterior.changes), posterior.descriptions or (), strict=True)
     result = assemble(record, data.offsets, posterior, [usual | own for usual, own in pairs])
     caveats = [_BLURRED] if scale.blurred else []
     if len(posterior.changes) >= 2 and not declaration.allows_drift:
-        caveats += _drift_warnings(scale.standard(data.values))
+        caveats += drift_warnings(data.values)
     return replace(
         result,
         series=posterior.track and series_of(record, data.offsets, scale, posterior.track),
@@ -62,7 +64,10 @@ def segment_numbers(
     )
 
 
-def _built(data: Numbers, settings: Settings) -> Setup:
+def built(data: Numbers, settings: Settings) -> Setup:
+    """The model of the values. Raises `NoChange` if they cannot hold one."""
+    if not len(data.values):
+        raise NoChange("all values are missing")
     if len(data.values) == 1:
         raise NoChange("too short to hold a change (1 value)")
     if data.values.min() == data.values.max() and not settings.changes:
@@ -70,17 +75,24 @@ def _built(data: Numbers, settings: Settings) -> Setup:
     return settings.declaration.build(data, settings)
 
 
-def _fitted(setup: Setup, settings: Settings, command: str, runtime: Runtime) -> Posterior:
-    """The posterior, with what the method left to the model filled in."""
+def fitted(
+    setup: Setup, settings: Settings, command: str, runtime: Runtime
+) -> tuple[Posterior, Draws | None]:
+    """The posterior, and draws to average the levels over if the method has left that undone."""
     model = setup.model
     prior = prior_from(settings, model.size, spaced=False, rate=setup.parameters.get("change_rate"))
-    posterior = _shifted(
-        described_posterior(model, prior, settings, command, runtime), setup.log_jacobian
-    )
+    lone = not isinstance(model, JointModel)  # Several variables are described one by one.
+    posterior = described_posterior(model, prior, settings, command, runtime, describing=lone)
+    posterior = _shifted(posterior, setup.log_jacobian)
     if posterior.track is None and posterior.draws is not None and isinstance(model, LevelModel):
         draws = thinned(posterior.draws, model.size, model.sweep_cost)
-        return replace(posterior, track=level_track(model, draws))
-    return posterior
+        return posterior, draws
+    return posterior, None
+
+
+def unchanging_track(scale: Scale, size: int) -> Track:
+    """The level of values that have no model: their mean."""
+    return Track(np.full(size, scale.mean), np.full(size, scale.variance / max(size - 1, 1)))
 
 
 def _shifted(posterior: Posterior, nats: float) -> Posterior:
@@ -89,10 +101,11 @@ def _shifted(posterior: Posterior, nats: float) -> Posterior:
     return replace(posterior, **{name: log + nats for name, log in logs.items() if log is not None})
 
 
-def _drift_warnings(standard: Floats) -> list[str]:
+def drift_warnings(values: Floats) -> list[str]:
     """Models of independent noise explain drift by changes, which users should know."""
     # Without dependence, values two apart differ as much as neighbours do. The largest steps are
     # clipped, since changes make them.
+    standard = Scale.of(values).standard(values)
     near, far = np.abs(np.diff(standard)), np.abs(standard[2:] - standard[:-2])
     limit = np.quantile(far, 0.8)
     near_spread, far_spread = (np.mean(np.minimum(steps, limit) ** 2) for steps in (near, far))

@@ -40,11 +40,16 @@ def symbol_prior(settings: Settings, size: int, symbols: int) -> Prior:
 
 
 def described_posterior(
-    model: Any, prior: Prior, settings: Settings, command: str, runtime: Runtime
+    model: Any,
+    prior: Prior,
+    settings: Settings,
+    command: str,
+    runtime: Runtime,
+    describing: bool = True,
 ) -> Posterior:
     """The posterior, with what the model says of its segments and of no change."""
     posterior = infer(model, prior, settings, command, runtime)
-    if posterior.descriptions is None:
+    if posterior.descriptions is None and describing:
         described = settings.declaration.describe(model, *prior.ranges(posterior.changes), runtime)
         posterior = replace(posterior, descriptions=described)
     if posterior.log_evidence_no_change is not None:

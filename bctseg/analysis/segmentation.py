@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from bctseg.errors import DataError, blaming
+from bctseg.errors import DataError, UsageError, blaming
 from bctseg.inference.dispatch import choose_method
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
@@ -16,6 +16,7 @@ def segment_records(
 ) -> Iterator[RecordResult]:
     """Each record's result, in input order and as soon as it is ready. Reports its warnings."""
     records = _noting_circles(records, settings, runtime.reporter)
+    records = (_joinable(record, settings, command) for record in records)
     if choose_method(settings, command) == "classes":
         from bctseg.analysis.classes import classify_records
 
@@ -38,6 +39,18 @@ def _noting_circles(
         yield record
 
 
+def _joinable(record: Record, settings: Settings, command: str) -> Record:
+    """The record, unless it has several variables and the options allow only one."""
+    if record.variables:
+        method = choose_method(settings, command)
+        if not settings.declaration.joins_variables:
+            raise UsageError(f"--model {settings.model} takes one variable; use --model auto")
+        if method == "classes" or method.startswith("chen"):
+            option = "--classes" if method == "classes" else f"--sampler {settings.sampler}"
+            raise UsageError(f"{option} takes one variable; give one --column")
+    return record
+
+
 def _with_room(results: Iterator[RecordResult], changes: int) -> Iterator[RecordResult]:
     """The results, held back until one has as many changes as were asked for."""
     held = []
@@ -56,6 +69,11 @@ def _with_room(results: Iterator[RecordResult], changes: int) -> Iterator[Record
 
 def _segment(record: Record, settings: Settings, command: str, runtime: Runtime) -> RecordResult:
     with blaming(record.id):
+        if record.variables:
+            from bctseg.analysis.variables import segment_variables
+
+            return segment_variables(record, settings, command, runtime)
+
         if settings.numeric:
             from bctseg.analysis.numeric import segment_numbers
 

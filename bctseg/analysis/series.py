@@ -4,7 +4,7 @@ import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
-from bctseg.inference.levels import Pieces, independent_track
+from bctseg.inference.levels import Pieces, mixed_track
 from bctseg.inference.posterior import Track
 from bctseg.models.base import Numbers
 from bctseg.models.declaration import Description
@@ -20,7 +20,9 @@ def observed(record: Record) -> Numbers:
     values = np.asarray(record.values, dtype=np.float64)
     record.refuse(np.isinf(values), "is infinite; replace it with a finite number or NA")
     offsets = np.flatnonzero(~np.isnan(values))
-    return Numbers(values[offsets], offsets)
+    return Numbers(
+        values[offsets], offsets, None if record.edges is None else record.edges[offsets]
+    )
 
 
 def describe(values: Floats, changes: Ints) -> list[Description]:
@@ -39,14 +41,19 @@ def describe(values: Floats, changes: Ints) -> list[Description]:
     return [{"mean": mean, "sd": sd if count > 1 else None} for mean, sd, count in rows]
 
 
-def level_track(model: LevelModel, draws: Draws) -> Track:
-    """The level at each scored position, averaged over the draws."""
-    if not isinstance(model, LineModel):
-        return independent_track(draws, model.size, model.levels)
-    pieces, base = Pieces.of(draws, model.size), model.size + 1
-    keys, times = np.unique(pieces.starts * base + pieces.ends, return_counts=True)
-    starts, ends = np.divmod(keys, base)
-    return Track(*model.mixed(starts, ends, times / len(draws)))
+def level_track(model: LevelModel, draws: Draws, before: Ints | None = None) -> Track:
+    """The level at each of the model's values, averaged over the draws.
+
+    If they were drawn for several variables, `before[t]` counts this one's values before t.
+    """
+    before = np.arange(model.size + 1) if before is None else before
+    pieces, base = Pieces.of(draws, len(before) - 1), model.size + 1
+    keys, times = np.unique(before[pieces.starts] * base + before[pieces.ends], return_counts=True)
+    filled = keys // base < keys % base
+    (starts, ends), chances = np.divmod(keys[filled], base), times[filled] / len(draws)
+    if isinstance(model, LineModel):
+        return Track(*model.mixed(starts, ends, chances))
+    return mixed_track(starts, ends, chances, *model.levels(starts, ends))
 
 
 def series_of(record: Record, offsets: Ints, scale: Scale, track: Track) -> Series:

@@ -24,7 +24,7 @@ COMMANDS = {
 _EXAMPLES = """
 bctseg fit genome.fa
 bctseg fit genome.fa -o genome.json && bctseg plot genome.json -o genome.png
-bctseg fit prices.csv --column close --model gaussian
+bctseg fit prices.csv --column close --model auto
 """
 _BLAS_THREADS = (
     "OPENBLAS_NUM_THREADS",

@@ -29,6 +29,13 @@ class Numbers(NamedTuple):
 
     values: Floats
     offsets: Ints
+    coordinates: Ints | None = None
+
+    @property
+    def times(self) -> Floats:
+        """How far each value is from the first, in `coordinates` if the record has its own."""
+        places = self.offsets if self.coordinates is None else self.coordinates
+        return (places - places[0]).astype(np.float64)
 
     @property
     def run_starts(self) -> Ints:

@@ -48,7 +48,8 @@ def _symbol_tracks(page: Page, view: View) -> list[Axes]:
 
 
 def _numeric_tracks(page: Page, view: View, result: Result) -> list[Axes]:
-    tracks = [series_track(page, view, result.parameters.get("column"))]
+    column = result.parameters.get("column")
+    tracks = [series_track(page, view, each, column) for each in view.record.each_variable]
     if has_classes(view) or any("order" in piece.segment.description for piece in view.pieces):
         tracks += segment_track(page, view)
     return [*tracks, location_track(page, view)]

@@ -96,8 +96,10 @@ def draw_levels(axes: Axes, view: View, level: Callable[[Segment], float | None]
     axes.autoscale_view()
 
 
-def draw_rules(axes: Axes, view: View) -> None:
-    """A thin line through each change, if they are few."""
+def draw_rules(axes: Axes, view: View, variable: str = "") -> None:
+    """A thin line through each change, or each of one `variable`, if they are few."""
     if len(view.changes) <= _MOST_RULES:
         for _, change in view.changes:
+            if variable and variable not in (change.variables or []):
+                continue
             axes.axvline(change.position - 0.5, color=GREY, lw=0.4, dashes=(4, 3), zorder=1)

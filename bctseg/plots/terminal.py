@@ -11,9 +11,9 @@ from bctseg.plots.branches import trees_in_view
 from bctseg.plots.labels import axis_labels
 from bctseg.plots.view import View, bin_width, likely_range, rows_of, summed
 from bctseg.plots.wording import NOT_CONVERGED, extent, name_of, shortened
-from bctseg.results.text import counted
+from bctseg.results.text import counted, printable
 from bctseg.results.tree_text import tree_lines
-from bctseg.results.types import Result
+from bctseg.results.types import Change, Result, Series
 
 _RISING = " ▁▂▃▄▅▆▇█"
 _WIDENING = " ▏▎▍▌▋▊▉█"
@@ -50,8 +50,10 @@ def _record(view: View, result: Result, width: int) -> Iterator[str]:
     yield from _heading(name_of(view, width), wording.facts(view, result) + caution, width)
     step = -(-view.length // (width - _MARGIN - 1))
     stretch = max(1, (width - _MARGIN - 1) // view.length)
-    if record.series is not None:
-        yield from ["", "Posterior mean", *_levels(view, step, stretch)]
+    for variable in record.each_variable:
+        if variable.series is not None:
+            title = "Posterior mean" + f" of {printable(variable.name)}" * bool(variable.name)
+            yield from ["", title, *_levels(view, variable.series, step, stretch)]
     mass = np.repeat(view.change_mass(step).values, stretch)
     per = f"Expected changes per {extent(step, record)}"
     yield from ["", per if step > 1 else "Probability of a change"]
@@ -83,9 +85,7 @@ def _blocks(eighths: Floats) -> str:
     return "".join(_RISING[level] for level in np.clip(eighths, 0, 8).astype(int))
 
 
-def _levels(view: View, step: int, stretch: int) -> Iterator[str]:
-    series = view.record.series
-    assert series is not None
+def _levels(view: View, series: Series, step: int, stretch: int) -> Iterator[str]:
     known = np.isfinite(series.mean)
     sums, counts = (
         summed(series.position[known], weights, view.first, view.last, step).values
@@ -115,12 +115,16 @@ def _axis(view: View, columns: int, step: float) -> Iterator[str]:
 
 def _changes(view: View) -> Iterator[str]:
     rows = [("Change", "95% interval", "P", "")] + [
-        (f"{c.position:,}", f"{c.lower:,}–{c.upper:,}", f"{c.probability:.3f}", c.label or "")
+        (f"{c.position:,}", f"{c.lower:,}–{c.upper:,}", f"{c.probability:.3f}", _remark(c))
         for _, c in view.changes
     ]
     first, second = (max(len(row[column]) for row in rows) for column in (0, 1))
     for position, interval, probability, label in rows:
         yield f"{position:>{first}}  {interval:>{second}}  {probability:>5}  {shortened(label, 30)}"
+
+
+def _remark(change: Change) -> str:
+    return "  ".join(filter(None, [change.label, ", ".join(change.variables or [])]))
 
 
 def _distribution(probabilities: list[float], width: int) -> Iterator[str]:

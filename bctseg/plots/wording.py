@@ -45,10 +45,12 @@ def chance(probability: float) -> str:
     return "< 0.01" if 0 < probability < 0.005 else f"= {probability:.2f}"
 
 
-def method(result: Result) -> str:
-    """The command and the model."""
+def method(result: Result, records: list[RecordResult]) -> str:
+    """The command and the model, or the models that were chosen for these records."""
     parameters = result.parameters
-    model = f"{parameters.get('model', 'context-tree')} model"
+    chosen = {str(v.parameters.get("model", "")) for one in records for v in one.each_variable}
+    names = " and ".join(sorted(chosen - {""})) or parameters.get("model", "context-tree")
+    model = f"{names} model" + "s" * (len(chosen - {""}) > 1)
     if parameters.get("depth") is not None:
         model += f", depth {parameters['depth']}"
     return shortened(f"{result.command}, {model}", 60)
@@ -70,7 +72,7 @@ def facts(view: View, result: Result) -> list[str]:
     said = [size, found if record.number else counted(len(record.segments), "segment")]
     if record.classes:
         said.append(counted(len(record.classes), "class", "classes"))
-    return [*said, method(result)]
+    return [*said, method(result, [record])]
 
 
 def _certainty(number: list[float], found: int) -> str:
@@ -85,7 +87,8 @@ def totals(views: list[View], result: Result) -> list[str]:
     """The line under the heading of several records."""
     length = sum(view.length for view in views)
     changes = sum(len(view.changes) for view in views)
-    return [extent(length, views[0].record), counted(changes, "change"), method(result)]
+    records = [view.record for view in views]
+    return [extent(length, records[0]), counted(changes, "change"), method(result, records)]
 
 
 def selection(shown: list[View], views: list[View]) -> str | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from bctseg.errors import UsageError
 from bctseg.results.text import printable
 from bctseg.results.tracks import change_probabilities, column_lines
 from bctseg.results.types import RecordResult
@@ -19,6 +20,8 @@ def bed_lines(record: RecordResult, table: str, bin_width: int, circular: bool) 
         first, last, probabilities = change_probabilities(record, bin_width)
         yield from column_lines(name, "%d\t%d\t%.6g", [first - 1, last, probabilities])
     elif table == "series":
+        if record.variables:
+            raise UsageError("a bedGraph holds one variable; write --table series as TSV")
         if record.series is not None:
             # A level lasts until the next value, which in a track is a bin further on.
             edges = np.append(record.series.position - 1, record.end).clip(0)

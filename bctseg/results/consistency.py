@@ -30,8 +30,9 @@ def _position_faults(record: RecordResult) -> Iterator[str]:
         yield "a segment lies outside it"
     if record.length and any(segment.length < 1 for segment in record.segments):
         yield "a segment ends before it starts"
-    for name in ("locations", "series", "labels"):
-        if (columns := getattr(record, name)) is not None:
+    parts = [(name, getattr(record, name)) for name in ("locations", "series", "labels")]
+    for name, columns in parts + [("series", each.series) for each in record.variables or []]:
+        if columns is not None:
             if len({np.shape(column) for column in vars(columns).values()}) > 1:
                 yield f"the lists of its {name} differ in length"
             if not inside(columns.position):

@@ -66,10 +66,11 @@ def _json(result: ResultStream) -> Iterator[str]:
 
 
 def _track(result: ResultStream, table: str, bin_width: int) -> Iterator[str]:
-    header = header_line(["record", *TRACK_COLUMNS[table]])
+    header = header_line(columns := ["record", *TRACK_COLUMNS[table]])
     for record in result.records:
         if header:
-            yield header
+            named = table == "series" and record.variables
+            yield header_line([*columns, "variable"]) if named else header
             header = ""
         yield from track_lines(record, table, bin_width)
         yield ""
@@ -96,6 +97,8 @@ def _rows(result: ResultStream, name: str, wide: bool) -> Iterator[str]:
     for record in records:
         if name == "changes" and record.labels is not None:
             columns["label"] = None
+        if name == "changes" and record.variables:
+            columns["variables"] = None
         rows = list(rows_of(record))
         for row in rows:
             columns |= dict.fromkeys(row)

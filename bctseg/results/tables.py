@@ -31,7 +31,7 @@ class Table:
 
 def _changes(record: RecordResult) -> Iterator[Row]:
     for change in record.changes:
-        yield _present(change, "position", "lower", "upper", "probability", "label")
+        yield _present(change, "position", "lower", "upper", "probability", "label", "variables")
 
 
 def _wide_changes(record: RecordResult) -> Iterator[Row]:

@@ -40,14 +40,19 @@ def track_lines(record: RecordResult, table: str, bin_width: int) -> Iterator[st
     positions, _, probabilities = change_probabilities(record, bin_width)
     if table == "locations":
         yield from column_lines(inert(record.id), "%d\t%.6g", [positions, probabilities])
-    elif (series := record.series) is not None:
+        return
+    for variable in record.each_variable:
+        if (series := variable.series) is None:
+            continue
         change = np.zeros(len(series.position))
         _, here, there = np.intersect1d(series.position, positions, return_indices=True)
         change[here] = probabilities[there]
         with np.errstate(all="ignore"):
             residual = series.value - series.mean
         columns = [series.position, series.value, series.mean, series.sd, residual, change]
-        yield from column_lines(inert(record.id), "%d\t%.15g\t%.12g\t%.6g\t%.6g\t%.6g", columns)
+        lines = column_lines(inert(record.id), "%d\t%.15g\t%.12g\t%.6g\t%.6g\t%.6g", columns)
+        ending = f"\t{inert(variable.name)}\n" if record.variables else "\n"
+        yield from (block.replace("\n", ending) for block in lines)
 
 
 def column_lines(name: str, template: str, columns: list[Any]) -> Iterator[str]:

@@ -17,7 +17,7 @@ class Change:
     """The first position of a new segment, with a 95% credible interval.
 
     `probability` is that of at least one change in the interval. On a circle, an interval
-    across the origin has `lower > upper`.
+    across the origin has `lower > upper`. Of several `variables`, it names those that changed.
     """
 
     position: int
@@ -27,6 +27,7 @@ class Change:
     label: str | None = None
     lower_label: str | None = None
     upper_label: str | None = None
+    variables: list[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,15 @@ class Series:
     sd: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """One of several that share a record's changes, with what was chosen from its data."""
+
+    name: str
+    series: Series | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+
 @dataclass(frozen=True)
 class Labels:
     """Text for the axis: `label[i]` names `position[i]`. Long records keep only a sample."""
@@ -191,10 +201,16 @@ class RecordResult:
     warnings: list[str] = field(default_factory=list)
     method: str | None = None
     window: int | None = None
+    variables: list[Variable] | None = None
 
     @property
     def end(self) -> int:
         return self.start + self.length - 1
+
+    @property
+    def each_variable(self) -> list[Variable]:
+        """Its `variables`, or else the record itself as one with no name."""
+        return self.variables or [Variable("", self.series, self.parameters)]
 
     @property
     def unconverged(self) -> bool:

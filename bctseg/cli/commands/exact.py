@@ -8,7 +8,7 @@ from bctseg.cli.subcommand import subcommand
 _EXAMPLES = """
 bctseg exact lambda.fa --max-changes 10 -j 2
 bctseg exact genome.fa -k 1 --table locations --bin-width 1000
-bctseg exact series.csv --model moving-sum -o series.json
+bctseg exact series.csv --model auto -o series.json
 """
 
 

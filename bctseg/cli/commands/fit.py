@@ -9,7 +9,7 @@ _EXAMPLES = """
 bctseg fit lambda.fa
 bctseg fit genome.fa.gz --classes 3 -j 2 -o classes.bed
 bctseg fit years.csv --column event --label-column year -D 5
-bctseg fit coverage.tsv --column depth --model gaussian -o coverage.json
+bctseg fit coverage.tsv --column depth --model auto -o coverage.json
 """
 
 

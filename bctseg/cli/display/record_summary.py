@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
+from bctseg.cli.display.model_summary import model_facts
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.display.widgets import MOST_ROWS, chance, facts, strip, table
 from bctseg.results.tables import ROW_TABLES, Row
@@ -30,6 +31,7 @@ def describe_record(record: RecordResult, number_given: int | None) -> list[Any]
         lines["Where"] = _where(record)
     if record.classes and record.class_number:
         lines["Classes"] = _count(record.class_number, len(record.classes))
+    lines |= model_facts(record)
     if (evidence := _evidence(record)) is not None:
         lines["Evidence"] = evidence
     if record.diagnostics is None:
@@ -97,7 +99,7 @@ def _sampling(diagnostics: Diagnostics) -> Text:
 def _segments(record: RecordResult) -> Any:
     """Each segment, with the interval of the change that starts it. Of many, the longest."""
     changes = {change.position: change for change in record.changes}
-    rows = []
+    rows, sloped = [], any(segment.description.get("slope") for segment in record.segments)
     for whole, segment in zip(record.segments, ROW_TABLES["segments"].rows(record), strict=True):
         row: Row = {"start": segment.pop("start")}
         if whole.start_label is not None:
@@ -107,7 +109,13 @@ def _segments(record: RecordResult) -> Any:
             if change.lower_label is not None:
                 row["95% interval"] = f"{change.lower_label} to {change.upper_label}"
             row["P(change)"] = chance(change.probability)
+            row |= {"changed": ", ".join(change.variables)} if change.variables else {}
         del segment["end"]
+        if record.variables:  # All their columns would not fit a line.
+            means = {f"{each.name}_mean" for each in record.variables[:_MOST_NAMED]}
+            segment = {key: segment[key] for key in segment if key in {"length", *means}}
+        elif not sloped:
+            segment.pop("slope", None)
         rows.append(row | segment)
     longest = sorted(rows, key=lambda row: -row["length"])[:MOST_ROWS]
     return _table(sorted(longest, key=lambda row: row["start"]), len(rows), "shorter segment")
@@ -122,7 +130,9 @@ def _table(rows: list[Row], total: int, rest: str) -> Any:
     names = list(sorted(rows, key=len)[-1]) if rows else []
     columns = [_shown([row.get(name) for row in rows]) for name in names]
     caption = f"and {counted(total - len(rows), rest)}" if total > len(rows) else ""
-    return table(names, list(zip(*columns, strict=True)), caption, left=["label"])
+    return table(
+        list(map(printable, names)), list(zip(*columns, strict=True)), caption, left=["label"]
+    )
 
 
 def _shown(column: list[Any]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rich.text import Text
 
+from bctseg.cli.display.model_summary import ModelTally
 from bctseg.cli.display.progress import Progress
 from bctseg.cli.display.record_summary import best_number, describe_record
 from bctseg.cli.display.terminal import terminal
@@ -39,6 +40,7 @@ class Summary:
         self._command, self._parameters, self._progress = command, parameters, progress
         self._only: RecordResult | None = None
         self._listed: list[_Listed] = []
+        self._models = ModelTally()
         self._changes = self._changed = self._unconverged = self._longest = 0
 
     def watch(self, records: Iterable[RecordResult]) -> Iterator[RecordResult]:
@@ -50,6 +52,7 @@ class Summary:
             self._changed += bool(record.changes)
             self._unconverged += record.unconverged
             self._longest = max(self._longest, record.length)
+            self._models.add(record)
             self._list(record)
             yield record
 
@@ -84,6 +87,7 @@ class Summary:
         records = self._progress.records
         found = f"{self._changes:,} in {self._changed:,} of the records"
         lines: dict[str, Any] = {"Changes": Text(found if self._changes else "none", "bold")}
+        lines |= self._models.facts()
         if self._command == "exact":
             lines["Posterior"] = Text("exact", "green")
         elif self._unconverged:

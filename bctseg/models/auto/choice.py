@@ -6,7 +6,7 @@ import numpy as np
 
 from bctseg.models.base import Numbers
 from bctseg.models.counts import LARGEST_TOTAL
-from bctseg.models.counts.candidates import count_candidates, cleaned_counts
+from bctseg.models.counts.candidates import cleaned_counts, count_candidates
 from bctseg.models.declaration import Setup
 from bctseg.models.numeric.evidence import Candidate, Sample, best
 from bctseg.models.numeric.outliers import cleaned

@@ -25,7 +25,7 @@ class Counts(Model):
         record.refuse(values > LARGEST_TOTAL / len(values), f"is too large {remedy}")
 
     def build(self, data: "Numbers", settings: Values) -> Setup:
-        from bctseg.models.counts.candidates import count_candidates, cleaned_counts
+        from bctseg.models.counts.candidates import cleaned_counts, count_candidates
         from bctseg.models.numeric.evidence import Sample, best
         from bctseg.models.numeric.scale import Scale
 

@@ -31,7 +31,7 @@ def count_candidates(
     data: Numbers, robust: Cleaned, sample: Sample, scale: Scale, dispersion: float | None = None
 ) -> list[Candidate]:
     """`robust` has the counts, and `scale` takes them to the data's units."""
-    counts, offsets = robust.values[sample.part], data.offsets[sample.part]
+    counts, times = robust.values[sample.part], data.times[sample.part]
     octaves = math.ceil(math.log2(_POISSON * max(counts.max(), 1) / _LEAST_DISPERSION))
     sizes = (
         [dispersion]
@@ -41,7 +41,7 @@ def count_candidates(
     hurdles = (False, True) if np.count_nonzero(counts == 0) > 1 else (False,)
 
     def build(noise: CountNoise) -> CountModel:
-        return CountModel(counts, offsets, noise, scale)
+        return CountModel(counts, times, noise, scale)
 
     def estimate(_: CountNoise, edges: Ints) -> CountNoise:
         def fit(noise: CountNoise) -> float:
@@ -52,7 +52,7 @@ def count_candidates(
         return max((CountNoise(rough.dispersion * by, rough.hurdle) for by in factors), key=fit)
 
     def setup(noise: CountNoise) -> Setup:
-        model = CountModel(robust.values, data.offsets, noise, scale)
+        model = CountModel(robust.values, data.times, noise, scale)
         return robust.noted(Setup(model, noise._asdict(), scale))
 
     plain, occam = CountNoise(sizes[-1], False), -math.log(len(sizes) * len(hurdles))

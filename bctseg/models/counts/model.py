@@ -31,9 +31,9 @@ class CountNoise(NamedTuple):
 class CountModel(LineModel):
     """A value is `scale.centre + scale.unit·count`, and the evidence is that of the counts."""
 
-    def __init__(self, counts: Floats, offsets: Ints, noise: CountNoise, scale: Scale) -> None:
+    def __init__(self, counts: Floats, times: Floats, noise: CountNoise, scale: Scale) -> None:
         self.size, self.noise, self.scale = len(counts), noise, scale
-        self.times = offsets.astype(np.float64)
+        self.times = times
         r, drawn = noise.dispersion, (counts > 0) | (not noise.hurdle)
         excess = np.where(drawn, counts - noise.hurdle, 0.0)
         # The mean, weighed by the counts, is not dragged down by long stretches of zeros.

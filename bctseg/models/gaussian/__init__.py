@@ -8,7 +8,7 @@ from bctseg.models.declaration import (
     NUMBERS,
     Model,
     Setup,
-    change_rate,
+    with_change_rate,
 )
 from bctseg.options import NUMERIC_PRIORS, POSITIVE, Option, Values
 
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from bctseg.models.base import Numbers
     from bctseg.models.pooled import PooledModel
 
-_EXPECTED_CHANGES = 0.25  # At 1, simulated noise often shows a change.
 _VARIANCE_PRIOR = ("prior_weight", "prior_shape", "prior_rate")
 
 
@@ -31,20 +30,25 @@ class Gaussian(Model):
         Option("prior_sd", "S", POSITIVE,
                "gaussian, with --sigma: prior standard deviation of the level.",
                section=NUMERIC_PRIORS, needs="sigma"),
-        *(*_VARIANCE_PRIOR, "change_rate"),
+        *(*_VARIANCE_PRIOR, "change_rate", "keep_outliers"),
     )  # fmt: skip
+    joins_variables = True
 
     def methods(self, settings: Values) -> tuple[str, ...]:
         return (*FACTORISED, "chen-gibbs", "chen-metropolis", "classes")
 
     def build(self, data: "Numbers", settings: Values) -> Setup:
         from bctseg.models.gaussian.model import GaussianModel
+        from bctseg.models.numeric.outliers import cleaned
         from bctseg.models.numeric.scale import NormalPrior, Scale
 
-        scale = Scale.of(data.values)
-        model = GaussianModel(data.values, scale, NormalPrior.of(scale, settings))
-        rate = change_rate(settings, model.size, _EXPECTED_CHANGES)
-        return Setup(model, model.prior.parameters(scale) | rate, scale)
+        # Whoever states the noise or its prior means a normal law, tails and all.
+        keep = bool({"keep_outliers", "sigma", *_VARIANCE_PRIOR} & set(settings.given()))
+        robust = cleaned(data.values, keep)
+        scale = Scale.of(robust.values)
+        model = GaussianModel(robust.values, scale, NormalPrior.of(scale, settings))
+        setup = Setup(model, model.prior.parameters(scale), scale)
+        return with_change_rate(robust.noted(setup), settings)
 
     def pool(self, data: "Numbers", settings: Values) -> "PooledModel":
         from bctseg.models.gaussian.pooled import PooledGaussian

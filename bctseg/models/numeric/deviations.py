@@ -4,6 +4,8 @@ This is circular binary segmentation (Olshen et al. 2004) of the ranks of second
 """
 
 import math
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from bctseg.arrays import Floats
 _MEDIAN_BEND = 0.6745 * math.sqrt(6)
 """The median size of a second difference of standard normal values."""
 _OVERLAP = 2.0
-"""Neighbouring bends share values, which multiplies the variance of a sum of ranks by about this."""
+"""Neighbouring bends share values, so a sum of their ranks has about this times the variance."""
 _NARROWEST = 8
 """No fewer ranks can stand out. It is also how far a change in them may be misplaced."""
 
@@ -24,7 +26,7 @@ def local_deviations(bends: Floats) -> Floats:
         low, high = pending.pop()
         if inner := _odd_stretch(bends[low:high]):
             edges = (low, low + inner[0], low + inner[1], high)
-            pending += [edges[i : i + 2] for i in range(3) if edges[i] < edges[i + 1]]
+            pending += [(start, end) for start, end in pairwise(edges) if start < end]
         else:
             medians[low:high] = np.median(bends[low:high])
     return running_maximum(medians, _NARROWEST) / _MEDIAN_BEND
@@ -50,7 +52,7 @@ def _odd_stretch(bends: Floats) -> tuple[int, int] | None:
     ranks = (np.cumsum(times) - times / 2)[which] / size - 0.5
     sums, places = np.append(0, np.cumsum(ranks)), np.arange(size + 1)
 
-    def squared_scores(starts: np.ndarray, ends: np.ndarray) -> Floats:
+    def squared_scores(starts: Any, ends: Any) -> Floats:
         widths = np.abs(ends - starts)
         variances = _OVERLAP / 12 * np.maximum(widths * (1 - widths / size), 1)
         return (sums[ends] - sums[starts]) ** 2 / variances

@@ -109,7 +109,7 @@ def partials_of(correlations: Floats) -> Partials:
 
 @kernel
 def kalman_gains(residuals: Floats, ages: Ints, decays: Floats, shares: Floats) -> Floats:
-    """For each correlation share·decay^lag, the profile log likelihood less that of independence."""
+    """For each correlation share·decay^lag, the gain in log likelihood over independence."""
     states, variances = np.zeros(len(decays)), shares.copy()
     squares, logs, plain = np.zeros(len(decays)), np.zeros(len(decays)), 0.0
     for t in range(len(residuals)):

@@ -30,21 +30,18 @@ def regression_candidates(
 ) -> list[Candidate]:
     """The first has independent noise."""
     rounding = _rounding(data.values, robust.values)
-    part = Numbers(robust.values[sample.part], data.offsets[sample.part])
-    size = len(part.values)
-    highest = min(HIGHEST_ORDER if max_order is None else max_order, size // _VALUES_PER_LAG)
+    values, times = robust.values[sample.part], data.times[sample.part]
+    highest = min(HIGHEST_ORDER if max_order is None else max_order, len(values) // _VALUES_PER_LAG)
 
     @lru_cache(1)
     def build(noise: Noise) -> RegressionModel:
-        return RegressionModel(part, sloped, noise.partials, rounding)
+        return RegressionModel(values, times, sloped, noise.partials, rounding)
 
     def estimate(noise: Noise, edges: Ints) -> Noise:
         return estimate_noise(build(noise).residuals(edges), edges, highest)
 
     def setup(noise: Noise) -> Setup:
-        model = RegressionModel(
-            Numbers(robust.values, data.offsets), sloped, noise.partials, rounding
-        )
+        model = RegressionModel(robust.values, data.times, sloped, noise.partials, rounding)
         coefficients = (-whitening_filters(noise.partials)[-1, 1:]).tolist()
         return robust.noted(Setup(model, {"autoregression": coefficients}, model.scale))
 

@@ -15,7 +15,6 @@ import numpy as np
 from bctseg._numba.jit import inlined, kernel
 from bctseg._numba.vector_math import log
 from bctseg.arrays import Floats, Ints
-from bctseg.models.base import Numbers
 from bctseg.models.gaussian.model import length_terms
 from bctseg.models.numeric.base import level_variance
 from bctseg.models.numeric.lines import LineModel, Lines
@@ -33,13 +32,15 @@ class RegressionModel(LineModel):
     the rise from there to its end.
     """
 
-    def __init__(self, data: Numbers, sloped: bool, partials: Partials, rounding: float) -> None:
-        self.size, self.sloped, self.partials = len(data.values), sloped, partials
-        self.times = data.offsets.astype(np.float64)
+    def __init__(
+        self, values: Floats, times: Floats, sloped: bool, partials: Partials, rounding: float
+    ) -> None:
+        self.size, self.sloped, self.partials = len(values), sloped, partials
+        self.times = times
         filters, order = whitening_filters(partials), len(partials)
-        self.scale = scale = _scale(data.values, filters[-1], sloped, rounding)
+        self.scale = scale = _scale(values, filters[-1], sloped, rounding)
         self.prior = NormalPrior(scale.mean, 1 / max(scale.variance, 1.0), 1.0, 1.0)
-        self.standard = scale.standard(data.values)
+        self.standard = scale.standard(values)
 
         def by_length(of_filter: Floats) -> Floats:
             return np.append(0, np.cumsum(of_filter[np.minimum(np.arange(self.size), order)]))
