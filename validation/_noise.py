@@ -9,11 +9,12 @@ Noise = Callable[[np.random.Generator, int], np.ndarray]
 _WARM_UP = 500
 
 
-def arma(ar: list[float], ma: list[float] | None = None) -> Noise:
-    """Stationary noise whose innovations are standard normal."""
+def arma(ar: list[float], ma: list[float] | None = None, degrees: float | None = None) -> Noise:
+    """Noise whose innovations are standard normal, or Student's t of so many `degrees`."""
 
     def draw(random: np.random.Generator, size: int) -> np.ndarray:
-        innovations = random.normal(size=size + _WARM_UP)
+        length = size + _WARM_UP
+        innovations = random.standard_t(degrees, length) if degrees else random.normal(size=length)
         return lfilter(ma or [1.0], [1.0, *(-a for a in ar)], innovations)[_WARM_UP:]
 
     return draw
@@ -45,6 +46,14 @@ def _line(random: np.random.Generator, size: int) -> np.ndarray:
 
 def _season(random: np.random.Generator, size: int) -> np.ndarray:
     return np.resize(3 * random.normal(size=12), size) + random.normal(size=size)
+
+
+def _peaks(random: np.random.Generator, size: int) -> np.ndarray:
+    return 15.0 * (np.arange(size) % 12 == 11) + arma([0.8])(random, size)
+
+
+def _growth(random: np.random.Generator, size: int) -> np.ndarray:
+    return 100 * np.exp(np.linspace(0, 2, size)) + random.normal(size=size) / 3
 
 
 def _depth(random: np.random.Generator, size: int) -> np.ndarray:
@@ -79,6 +88,13 @@ CORRELATED: dict[str, Noise] = {
     "moving sum of 10": arma([], [1.0] * 10),
     "season of 12": _season,
     "depth of reads of 30": _depth,
+}
+AWKWARD: dict[str, Noise] = {
+    "a peak every 12": _peaks,
+    "exponential growth": _growth,
+    "AR(1), 0.5, with t steps": arma([0.5], degrees=3),
+    "AR(1), 0.9, with t steps": arma([0.9], degrees=3),
+    "random walk with t steps": arma([1.0], degrees=3),
 }
 COUNTS: dict[str, Noise] = {
     "Poisson, mean 0.05": counts(0.05, 1e6),

@@ -72,9 +72,8 @@ def _change(record: Record, position: int, lower: int, upper: int, probability: 
     if record.window:  # Averaging hid where the change lies within the windows on either side.
         lower = max(lower - record.window // 2, record.start + 1)
         upper = min(upper + record.window // 2, record.end)
-    return Change(
-        position, lower, upper, probability, *map(record.label_at, (position, lower, upper))
-    )
+    label, lower_label, upper_label = map(record.label_at, (position, lower, upper))
+    return Change(position, lower, upper, probability, label, lower_label, upper_label)
 
 
 def segments_of(

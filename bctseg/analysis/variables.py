@@ -21,6 +21,8 @@ from bctseg.results.types import RecordResult, Variable
 from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 
+_DECISIVE = 0.99  # Jeffreys' grade. Below it, some of many steady variables would be named too.
+
 
 class _Column(NamedTuple):
     """A variable as a record of its own. One that cannot change has no model, and says `why`."""
@@ -107,9 +109,11 @@ def _described(
 
 
 def _likely(chances: dict[str, float]) -> list[str]:
-    """Those more likely than not, or else the likeliest."""
-    likely = [name for name, chance in chances.items() if chance > 0.5]
-    return likely or [max(chances, key=chances.__getitem__)]
+    """Those that surely changed; failing that, those that probably did; or the likeliest."""
+    for least in (_DECISIVE, 0.5):
+        if likely := [name for name, chance in chances.items() if chance > least]:
+            return likely
+    return [max(chances, key=chances.__getitem__)]
 
 
 def _variable(name: str, column: _Column, draws: Draws | None) -> Variable:

@@ -31,7 +31,7 @@ def draw_trees(page: Page, views: list[View], result: Result) -> None:
     if len(views) == 1:
         _draw_segments(page, views[0], result)
     else:
-        page.heading(counted(len(views), "record"), [method(result)])
+        page.heading(counted(len(views), "record"), [method(result, [])])
     trees, total = trees_in_view(views)
     page.caption(
         "Context trees, latest symbol at the top, over the probabilities of the next symbol"
