@@ -22,6 +22,7 @@ _MOST_PLACES = 600
 """The recursion scores every pair of places, and a choice of model runs it about twenty times."""
 _MOST_VALUES = 200_000
 _MOST_ROUNDS = 4
+_HIGHEST_RATE = 0.1  # Shorter segments than this would be a model of noise.
 
 Shared = TypeVar("Shared", bound=Hashable)
 
@@ -62,19 +63,32 @@ def best(candidates: list[Candidate]) -> Candidate:
     return max(candidates, key=lambda candidate: candidate.log_evidence)
 
 
+def change_rates(size: int) -> tuple[Floats, Floats]:
+    """The default rate and its multiples by 4, 16, ..., with log probabilities that fall as fast.
+
+    Under the default alone, a handful of plain steps would be less probable than slow noise.
+    """
+    rates = default_rate(size, EXPECTED_CHANGES) * 4.0 ** np.arange(6)
+    rates = rates[rates <= _HIGHEST_RATE]
+    return rates, -np.log(rates * np.sum(1 / rates))
+
+
 def series_evidence(model: SegmentModel, places: Ints) -> tuple[float, Ints]:
-    """The log evidence, summed over changes at `places`, and the edges of the best segments."""
-    rate = default_rate(model.size, EXPECTED_CHANGES)
-    log_odds = math.log(rate) - math.log1p(-rate)
-    sums, bests = np.zeros(len(places)), np.zeros(len(places))
-    previous = [0]
+    """The log evidence, summed over rates and changes at `places`; and the best segments' edges."""
+    table = np.zeros((len(places), len(places)))
     for end in range(1, len(places)):
-        evidence = model.evidence_to(places[:end], int(places[end]))
-        previous.append(_advance(sums, bests, evidence, log_odds))
+        table[end, :end] = model.evidence_to(places[:end], int(places[end]))
+    rates, totals = change_rates(model.size)
+    sums, bests = np.zeros((2, len(places)))
+    previous = np.zeros((len(rates), len(places)), np.int64)
+    for i, rate in enumerate(rates):
+        log_odds = math.log(rate) - math.log1p(-rate)
+        _forward(table, log_odds, sums, bests, previous[i])
+        totals[i] += sums[-1] - log_odds + (model.size - 1) * math.log1p(-rate)
     edges = [len(places) - 1]
     while edges[-1]:
-        edges.append(previous[edges[-1]])
-    return float(sums[-1]) - log_odds + (model.size - 1) * math.log1p(-rate), places[edges[::-1]]
+        edges.append(previous[totals.argmax(), edges[-1]])
+    return float(np.logaddexp.reduce(totals)), places[edges[::-1]]
 
 
 def shared_evidence(
@@ -82,22 +96,26 @@ def shared_evidence(
     plain: Shared,
     build: Callable[[Shared], SegmentModel],
     estimate: Callable[[Shared, Ints], Shared],
-    log_occam: Callable[[Shared], float],
+    log_factor: Callable[[Shared, Ints], float],
 ) -> dict[Shared, float]:
     """The log evidence at each value tried of a parameter that all segments share.
 
     It is estimated from the best segments, and they from it, in turn. Noise can pass for changes
     and changes for noise, so this starts both from no change and from the many changes that the
-    `plain` value finds. `log_occam` is the price of having fitted a value.
+    `plain` value finds. `log_factor` holds the price of having fitted a value.
     """
-    tried: dict[Shared, tuple[float, Ints]] = {}
-    for shared in (plain, estimate(plain, places[[0, -1]])):
+    tried: dict[Shared, float] = {}
+    for start in (plain, estimate(plain, places[[0, -1]])):
+        shared, earlier = start, places[[0, -1]]
         for _ in range(_MOST_ROUNDS):
             if shared in tried:
                 break
-            tried[shared] = series_evidence(build(shared), places)
-            shared = estimate(shared, tried[shared][1])
-    return {shared: evidence + log_occam(shared) for shared, (evidence, _) in tried.items()}
+            evidence, edges = series_evidence(build(shared), places)
+            tried[shared] = evidence + log_factor(shared, edges)
+            if np.array_equal(edges, earlier) and shared != start:
+                break
+            shared, earlier = estimate(shared, edges), edges
+    return tried
 
 
 def _suggested_splits(values: Floats) -> Ints:
@@ -118,18 +136,17 @@ def _suggested_splits(values: Floats) -> Ints:
 
 
 @lean_kernel
-def _advance(sums: Floats, bests: Floats, evidence: Floats, log_odds: float) -> int:
-    """Fill in the log sum and the maximum over segmentations up to place `len(evidence)`.
+def _forward(table: Floats, log_odds: float, sums: Floats, bests: Floats, previous: Ints) -> None:
+    """For each place, the log sum and maximum over segmentations up to it, from `table[end, start]`.
 
-    Returns where the last segment of the best one starts.
+    `previous` is where the last segment of the best one starts.
     """
-    end, start, highest, total = len(evidence), 0, -np.inf, 0.0
-    for i in range(end):
-        highest = max(highest, sums[i] + evidence[i])
-        if bests[i] + evidence[i] > bests[start] + evidence[start]:
-            start = i
-    for i in range(end):
-        total += exp(sums[i] + evidence[i] - highest)
-    sums[end] = highest + math.log(total) + log_odds
-    bests[end] = bests[start] + evidence[start] + log_odds
-    return start
+    for end in range(1, len(table)):
+        evidence, highest, best, total = table[end], -np.inf, -np.inf, 0.0
+        for i in range(end):
+            highest = max(highest, sums[i] + evidence[i])
+            if bests[i] + evidence[i] > best:
+                best, previous[end] = bests[i] + evidence[i], i
+        for i in range(end):
+            total += exp(sums[i] + evidence[i] - highest)
+        sums[end], bests[end] = highest + math.log(total) + log_odds, best + log_odds

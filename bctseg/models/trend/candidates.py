@@ -40,12 +40,17 @@ def regression_candidates(
     def estimate(noise: Noise, edges: Ints) -> Noise:
         return estimate_noise(build(noise).residuals(edges), edges, highest)
 
+    def log_factor(noise: Noise, edges: Ints) -> float:
+        # At even odds the segments share a variance, and none then pays to learn its own.
+        pooling = float(np.logaddexp(0, build(noise).log_pooling_factor(edges))) - math.log(2)
+        return noise.log_occam + pooling
+
     def setup(noise: Noise) -> Setup:
         model = RegressionModel(robust.values, data.times, sloped, noise.partials, rounding)
         coefficients = (-whitening_filters(noise.partials)[-1, 1:]).tolist()
         return robust.noted(Setup(model, {"autoregression": coefficients}, model.scale))
 
-    tried = shared_evidence(sample.places, INDEPENDENT, build, estimate, lambda n: n.log_occam)
+    tried = shared_evidence(sample.places, INDEPENDENT, build, estimate, log_factor)
     jacobian = float(robust.log_jacobians[sample.part].sum())
     return [Candidate(value + jacobian, partial(setup, each)) for each, value in tried.items()]
 

@@ -19,7 +19,7 @@ from bctseg.models.gaussian.model import length_terms
 from bctseg.models.numeric.base import level_variance
 from bctseg.models.numeric.lines import LineModel, Lines
 from bctseg.models.numeric.scale import NormalPrior, Scale
-from bctseg.models.numeric.sums import comoment, product_sums, split_sums
+from bctseg.models.numeric.sums import comoment, log_gammas, product_sums, split_sums
 from bctseg.models.trend.autoregression import Partials, whitening_filters
 
 _VALUE, _VALUE_SQUARED, _TIME, _TIME_SQUARED, _PRODUCT = range(0, 10, 2)
@@ -76,6 +76,16 @@ class RegressionModel(LineModel):
         misfits, _, _, centres, levels, slopes = fits
         deviations = np.sqrt((2 + misfits) / (2 + np.repeat(lengths, lengths)))
         return (self.standard - levels - slopes * (self.times - centres)) / deviations
+
+    def log_pooling_factor(self, edges: Ints) -> float:
+        """The log Bayes factor of one variance for all these segments, against one for each."""
+
+        def part(misfits: Floats, lengths: Ints) -> float:
+            shapes = 1 + lengths / 2
+            return float(np.sum(log_gammas(shapes) - shapes * np.log1p(misfits / 2)))
+
+        misfits, lengths = self._fits(edges[:-1], edges[1:])[0], np.diff(edges)
+        return part(misfits.sum(keepdims=True), lengths.sum(keepdims=True)) - part(misfits, lengths)
 
     def _fits(self, starts: Ints, ends: Ints) -> Floats:
         starts, ends = (np.ascontiguousarray(each, dtype=np.int64) for each in (starts, ends))
