@@ -8,18 +8,18 @@ values of a range, its head, one filter serves, so prefix sums give the rest of 
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
 from bctseg._numba.jit import inlined, kernel
 from bctseg._numba.vector_math import log
 from bctseg.arrays import Floats, Ints
-from bctseg.models.base import Numbers
 from bctseg.models.gaussian.model import length_terms
 from bctseg.models.numeric.base import level_variance
 from bctseg.models.numeric.lines import LineModel, Lines
 from bctseg.models.numeric.scale import NormalPrior, Scale
-from bctseg.models.numeric.sums import comoment, product_sums, split_sums
+from bctseg.models.numeric.sums import comoment, log_gammas, product_sums, split_sums
 from bctseg.models.trend.autoregression import Partials, whitening_filters
 
 _VALUE, _VALUE_SQUARED, _TIME, _TIME_SQUARED, _PRODUCT = range(0, 10, 2)
@@ -32,13 +32,15 @@ class RegressionModel(LineModel):
     the rise from there to its end.
     """
 
-    def __init__(self, data: Numbers, sloped: bool, partials: Partials, rounding: float) -> None:
-        self.size, self.sloped, self.partials = len(data.values), sloped, partials
-        self.times = data.offsets.astype(np.float64)
+    def __init__(
+        self, values: Floats, times: Floats, sloped: bool, partials: Partials, rounding: float
+    ) -> None:
+        self.size, self.sloped, self.partials = len(values), sloped, partials
+        self.times = times
         filters, order = whitening_filters(partials), len(partials)
-        self.scale = scale = _scale(data.values, filters[-1], sloped, rounding)
+        self.scale = scale = _scale(values, filters[-1], sloped, rounding)
         self.prior = NormalPrior(scale.mean, 1 / max(scale.variance, 1.0), 1.0, 1.0)
-        self.standard = scale.standard(data.values)
+        self.standard = scale.standard(values)
 
         def by_length(of_filter: Floats) -> Floats:
             return np.append(0, np.cumsum(of_filter[np.minimum(np.arange(self.size), order)]))
@@ -74,6 +76,16 @@ class RegressionModel(LineModel):
         misfits, _, _, centres, levels, slopes = fits
         deviations = np.sqrt((2 + misfits) / (2 + np.repeat(lengths, lengths)))
         return (self.standard - levels - slopes * (self.times - centres)) / deviations
+
+    def log_pooling_factor(self, edges: Ints) -> float:
+        """The log Bayes factor of one variance for all these segments, against one for each."""
+
+        def part(misfits: Floats, lengths: Ints) -> float:
+            shapes = 1 + lengths / 2
+            return float(np.sum(log_gammas(shapes) - shapes * np.log1p(misfits / 2)))
+
+        misfits, lengths = self._fits(edges[:-1], edges[1:])[0], np.diff(edges)
+        return part(misfits.sum(keepdims=True), lengths.sum(keepdims=True)) - part(misfits, lengths)
 
     def _fits(self, starts: Ints, ends: Ints) -> Floats:
         starts, ends = (np.ascontiguousarray(each, dtype=np.int64) for each in (starts, ends))
@@ -126,7 +138,7 @@ def _heads(values: Floats, times: Floats, filters: Floats) -> Floats:
 
 
 @inlined
-def _between(sums: Floats, column: int, first: int, last: int) -> tuple[float, float]:
+def _between(sums: Floats, column: int, first: Any, last: Any) -> tuple[float, float]:
     return sums[last, column] - sums[first, column], sums[last, column + 1] - sums[
         first, column + 1
     ]
@@ -178,7 +190,7 @@ def _fit(
 
 @kernel
 def _around(data: tuple, constants: tuple, terms: Floats, pivot: int, others: Ints) -> Floats:
-    """The log evidence between `pivot` and each of `others`. The logs vectorise in their own loop."""
+    """The log evidence between `pivot` and each of `others`. Logs vectorise in their own loop."""
     values, times, filters, sums, heads, squares, roundings = data
     order, evidence, ratios = len(filters) - 1, np.empty(len(others)), np.empty(len(others))
     for i in range(len(others)):
