@@ -14,7 +14,7 @@ from bctseg.options import INPUT, TABLE, flag
 from bctseg.settings import Settings, options_of
 from tests.process import ROOT
 
-ONLY_IN_A_SHELL = {"output", "format", "table", "bin_width", "quiet"}
+ONLY_IN_A_SHELL = {"output", "format", "table", "bin_width", "wide", "quiet"}
 TYPES = {"whole": int, "real": float, "switch": bool, "choice": str}
 MANUAL = (ROOT / "docs/commands.md").read_text().split("## fit and exact")[1].split("\n## ")[0]
 
