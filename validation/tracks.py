@@ -42,7 +42,7 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     for library in _LIBRARIES[:1] if quick else _LIBRARIES:
         yield _simulated(library, 5 if quick else 40)
     if not quick:
-        yield _labelled(data / "data/copy_number")
+        yield _labelled(data / "copy_number")
 
 
 def read_depth(
@@ -98,7 +98,9 @@ def _labelled(folder: Path) -> Check:
     for array in ("low", "high"):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*share a position")
-            result = bctseg.fit(folder / f"{array}.tsv.gz", position_column="position", model="auto")
+            result = bctseg.fit(
+                folder / f"{array}.tsv.gz", position_column="position", model="auto"
+            )
         positions = [change.position for change in result.records[0].changes]
         for line in (folder / f"{array}.labels.tsv").read_text().splitlines()[1:]:
             low, high, label = line.split()

@@ -3,10 +3,9 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from functools import partial
 
 from bctseg.readers.blocks import peek, peek_for
-from bctseg.readers.origin import Entry, Origin
+from bctseg.readers.origin import Entry, Origin, whole_entries
 from bctseg.readers.seekable import seekable
 from bctseg.readers.sequences import twobit
 from bctseg.readers.sequences.fasta import fasta_entries
@@ -60,7 +59,7 @@ def source_entries(source: Source, origin: Origin) -> Iterator[Entry]:
     if head.startswith(spreadsheets.SIGNATURES):
         with seekable(source, blocks, spreadsheets.SIGNATURES, origin) as file:
             rows = spreadsheets.sheet_rows(file, origin)
-        yield from _whole(grid_records(lambda: iter(rows), origin))
+        yield from whole_entries(grid_records(lambda: iter(rows), origin))
     elif origin.options.sheet is not None:
         raise origin.error("--sheet is for .xlsx files, and this is not one")
     elif head.startswith(twobit.SIGNATURES):
@@ -82,7 +81,7 @@ def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
         head, blocks = peek(blocks, _HEAD)
     head = head[: 2 * _HEAD]
     if is_json_lines(head):
-        yield from _whole(json_records(_lines(blocks, origin), origin))
+        yield from whole_entries(json_records(_lines(blocks, origin), origin))
         return
     for pattern, what in _REFUSED.items():
         if re.match(pattern, head.lstrip()):
@@ -97,7 +96,7 @@ def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
     ):
         kind = "FASTA"
     if kind is None:
-        yield from _track(head, blocks, origin) or _whole(_table(blocks, origin))
+        yield from _track(head, blocks, origin) or whole_entries(_table(blocks, origin))
         return
     origin.refuse_options_of_tables(kind)
     if kind == "FASTA":
@@ -131,10 +130,6 @@ def _table(blocks: Iterator[bytes], origin: Origin) -> list[Record]:
     lines = _lines(blocks, origin)
     record = text_record(lines, origin)
     return table_records(lines, origin) if record is None else [record]
-
-
-def _whole(records: list[Record]) -> Iterator[Entry]:
-    return (Entry(each.id, None, partial(records.__getitem__, n)) for n, each in enumerate(records))
 
 
 def _lines(blocks: Iterator[bytes], origin: Origin) -> list[str]:

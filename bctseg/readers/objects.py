@@ -11,12 +11,14 @@ import numpy as np
 
 from bctseg.errors import DataError, UsageError
 from bctseg.readers.formats import entries
-from bctseg.readers.origin import Entry, Origin, quoted
+from bctseg.readers.origin import Entry, Origin, quoted, whole_entries
 from bctseg.readers.sequences.accessions import annotated_entry
 from bctseg.readers.sequences.residues import sequence_record
 from bctseg.readers.sources import Input, file_input, make_origin, select
+from bctseg.readers.tables.arrangement import LongTable, arranged_records
 from bctseg.readers.tables.frames import frame_columns, index_labels, is_frame
 from bctseg.readers.tables.numbers import Column
+from bctseg.readers.tables.time_order import in_time_order
 from bctseg.readers.values import character_record, column_record, number_record, side_by_side
 from bctseg.records import MISSING, Record
 from bctseg.runtime import Reporter
@@ -86,7 +88,7 @@ def _input(data: Any, id: str, options: ReadOptions, reporter: Reporter) -> Inpu
         )
     if isinstance(data, str) and (origin.wants_numbers or re.search(r"[\s,;]", data.strip())):
         return origin, entries(iter([data.replace("\r\n", "\n").encode(errors="replace")]), origin)
-    return origin, [Entry(id, None, partial(_record, data, origin))]
+    return origin, _entries(data, origin)
 
 
 def _biopython_entries(data: Any, origin: Origin) -> Iterator[Entry]:
@@ -99,18 +101,55 @@ def _biopython_entries(data: Any, origin: Origin) -> Iterator[Entry]:
         yield Entry(id, None, lambda: sequence_record(id, bytes(sequence), origin, None))
 
 
+def _entries(data: Any, origin: Origin) -> Iterator[Entry]:
+    options = origin.options
+    if options.row is not None or options.sheet is not None:
+        raise UsageError("row and sheet need a file; select the series before passing it")
+    if is_frame(data) and {"group_column", "position_column"} & set(options.for_tables):
+        yield from whole_entries(_long_frame(data, origin))
+    else:
+        yield Entry(origin.default_id, None, lambda: _by_date(_record(data, origin), origin))
+
+
+def _long_frame(frame: Any, origin: Origin) -> list[Record]:
+    columns, keys = frame_columns(frame, origin)
+    values = [(name, _as_column(_numbered(column, origin))) for name, column in columns]
+    others = [None if key is None else _as_column(key) for key in keys]
+    if len({len(each.cells) for each in (*dict(values).values(), *others) if each}) > 1:
+        raise origin.error("the columns differ in length")
+    return arranged_records(LongTable(origin.default_id, values, *others), origin)
+
+
+def _as_column(items: Iterable[Any]) -> Column:
+    return Column([_cell(item) for item in items])
+
+
+def _numbered(items: Iterable[Any], origin: Origin) -> Iterable[Any]:
+    """With True and False as 1 and 0, where numbers are wanted."""
+    if not origin.wants_numbers:
+        return items
+    return [{"True": "1", "False": "0"}.get(cell, cell) for cell in map(_cell, items)]
+
+
+def _by_date(record: Record, origin: Origin) -> Record:
+    if not record.labels:
+        return record
+    [order] = in_time_order([list(range(len(record)))], Column(list(record.labels)), origin)
+    return replace(record, values=record.values[order], labels=[record.labels[n] for n in order])
+
+
 def _record(data: Any, origin: Origin) -> Record:
     id, options = origin.default_id, origin.options
     labels, columns = None, [("", data)]
     if is_frame(data):
-        columns, label_column = frame_columns(data, origin)
+        columns, (label_column, _, _) = frame_columns(data, origin)
         if label_column is not None:
             labels = [_cell(item) for item in label_column]
             if len(labels) != len(columns[0][1]):
                 raise origin.error("the values and the labels differ in length")
         if len(columns) > 1 and len({len(column) for _, column in columns}) > 1:
             raise origin.error("the columns differ in length")
-    elif options.column is not None or options.label_column is not None:
+    elif options.for_tables:
         raise UsageError("column and label_column need a file, a data frame or a dict of columns")
     elif options.numeric and getattr(data, "ndim", 1) == 2 and len(data) > data.shape[1] > 1:
         columns = [(str(place + 1), data[:, place]) for place in range(data.shape[1])]
@@ -139,9 +178,7 @@ def _series_record(data: Any, origin: Origin, labels: list[str] | None) -> Recor
         cells = np.array([_cell(item) for item in distinct.tolist()], object)[places].tolist()
     else:
         cells = [_cell(item) for item in items.tolist()]
-    if origin.wants_numbers:
-        cells = [{"True": "1", "False": "0"}.get(cell, cell) for cell in cells]
-    return column_record(origin.default_id, Column(cells), origin, labels)
+    return column_record(origin.default_id, Column(list(_numbered(cells, origin))), origin, labels)
 
 
 def _cell(item: Any) -> str:

@@ -1,7 +1,8 @@
 """Where records come from: the name, the options and the reporter that every reader needs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 
 from bctseg.errors import DataError
@@ -32,6 +33,11 @@ class Entry:
     fingerprint: bytes | None = None
     span: tuple[int, int] | None = None
     load_spans: Callable[[Sequence[Span]], tuple[tuple[int, int], list[Record]]] | None = None
+
+
+def whole_entries(records: list[Record]) -> Iterator[Entry]:
+    """Entries for records that are read already."""
+    return (Entry(each.id, None, partial(records.__getitem__, n)) for n, each in enumerate(records))
 
 
 @dataclass

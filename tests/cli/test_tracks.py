@@ -96,7 +96,12 @@ REPORTED = [
     ("two_sites.csv", "--column flow --group-column site", {"north": [61], "south": []}, 0),
     ("slope.csv", "", {"slope": [151]}, 6),
     ("sentinel.txt", f"--column ppm {GAUSSIAN}", {"sentinel": [121]}, 0),
-    ("two_variables.csv", f"--column heat --column load {GAUSSIAN}", {"two_variables": [101, 201]}, 0),
+    (
+        "two_variables.csv",
+        f"--column heat --column load {GAUSSIAN}",
+        {"two_variables": [101, 201]},
+        0,
+    ),
     ("newest_first.csv", DATED, {"newest_first": ["06/21/2021"]}, 0),
     ("shuffled_dates.csv", DATED, {"shuffled_dates": ["2020-04-01"]}, 0),
     ("three_headers.csv", f"--column Close {GAUSSIAN}", {"three_headers": [121]}, 0),
@@ -106,7 +111,9 @@ REPORTED = [
 ]
 
 
-@pytest.mark.parametrize(("name", "options", "right", "slack"), REPORTED, ids=[r[0] for r in REPORTED])
+@pytest.mark.parametrize(
+    ("name", "options", "right", "slack"), REPORTED, ids=[r[0] for r in REPORTED]
+)
 def test_files_as_people_bring_them(outside, name, options, right, slack):
     done = run("fit", outside / "inputs/tracks" / name, *options.split(), "--format", "json")
     found = {

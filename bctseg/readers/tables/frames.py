@@ -14,13 +14,15 @@ def is_frame(data: Any) -> bool:
     return isinstance(data, Mapping) or (hasattr(data, "columns") and getattr(data, "ndim", 2) == 2)
 
 
-def frame_columns(frame: Any, origin: Origin) -> tuple[list[tuple[str, Any]], Any | None]:
-    """The named columns of values and that of labels, chosen as in a file."""
+def frame_columns(frame: Any, origin: Origin) -> tuple[list[tuple[str, Any]], list[Any]]:
+    """The named columns of values, then those of labels, groups and positions or None."""
     names = list(frame if isinstance(frame, Mapping) else frame.columns)
-    options, label = origin.options, None
-    if options.label_column is not None:
-        label = _find(options.label_column, "label_column", names, origin)
-    others = [place for place in range(len(names)) if place != label]
+    options = origin.options
+    keys = [
+        None if (given := getattr(options, name)) is None else _find(given, name, names, origin)
+        for name in ("label_column", "group_column", "position_column")
+    ]
+    others = [place for place in range(len(names)) if place not in keys]
     # A column under two header rows has a tuple for its name.
     wanted = [options.column] if options.column in names else options.columns
     if options.columns:
@@ -32,7 +34,7 @@ def frame_columns(frame: Any, origin: Origin) -> tuple[list[tuple[str, Any]], An
         return frame.iloc[:, place] if hasattr(frame, "iloc") else frame[names[place]]
 
     columns = [(str(names[place]), column(place)) for place in others]
-    return columns, None if label is None else column(label)
+    return columns, [None if key is None else column(key) for key in keys]
 
 
 def index_labels(series: Any) -> list[str] | None:

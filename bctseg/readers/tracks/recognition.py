@@ -158,7 +158,7 @@ def _has_ends(rows: list[list[str]]) -> bool:
     if 2 * after <= len(rows):
         return False
     steps, gaps = _steps(rows, 1, 1), _steps(rows, 2, 1)
-    return 2 * steps.count(1) <= len(steps) or 2 * sum(gap < 0 for gap in gaps) <= len(gaps)
+    return 2 * steps.count(1) <= len(steps) or 10 * sum(gap < 0 for gap in gaps) <= len(gaps)
 
 
 def _is_depth(rows: list[list[str]], values: list[int]) -> bool:

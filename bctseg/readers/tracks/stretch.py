@@ -39,14 +39,14 @@ class Stretch:
         rows = rows.take((rows.ends > self._low) & (rows.starts < self._high))
         if not rows.size:
             return
-        rows = rows._replace(starts=rows.starts.clip(self._low), ends=rows.ends.clip(0, self._high))
+        inside = self._clipped(rows)
         if self._start is None:
-            self._start = self._reached = int(rows.starts[0])
+            self._start = self._reached = int(inside.starts[0])
             self._first_value = float(rows.values[0].sum())
-        self._end, self._last_value = int(rows.ends[-1]), float(rows.values[-1].sum())
-        self._covered += int((rows.ends - rows.starts).sum())
+        self._end, self._last_value = int(inside.ends[-1]), float(rows.values[-1].sum())
+        self._covered += int((inside.ends - inside.starts).sum())
         if self._track.zero_gaps:  # So that `samtools depth` reads the same with -a as without.
-            rows = rows.take(rows.values.any(axis=1))
+            rows = inside.take(inside.values.any(axis=1))
         self._waiting.append(rows)
         self._waiting_rows += rows.size
         while self._waiting_rows >= _BATCH:
@@ -64,8 +64,8 @@ class Stretch:
         if self._windows is None:
             starts, values = self._binned()
         else:
-            starts, values = self._windows.means(self._start, self._end)
             window = self._noted_window(self._windows.width)
+            starts, values = self._windows.means(self._start, self._end, join_slivers=bool(window))
             if window and not self._origin.options.window:
                 starts, values = split_at_steps(starts, self._without_ramps(values, window), window)
         if (gaps := self._end - self._start - self._covered) and self._origin.first_time("gaps"):
@@ -83,6 +83,11 @@ class Stretch:
             window=window,
         )
 
+    def _clipped(self, rows: Intervals) -> Intervals:
+        if self._low <= rows.starts[0] and rows.ends[-1] <= self._high:
+            return rows
+        return rows._replace(starts=rows.starts.clip(self._low), ends=rows.ends.clip(0, self._high))
+
     def _take(self, rows: Intervals, end: int) -> None:
         if self._track.zero_gaps:
             rows, self._reached = with_zeros(rows, self._reached, end), end
@@ -93,6 +98,7 @@ class Stretch:
             self._resolution = Resolution(int(given)) if given else resolution_of(rows, self._track)
             if (chosen := self._resolution) is not None:
                 self._windows = Windows(chosen.window, chosen.anchor, len(self._track.variables))
+        rows = self._clipped(rows)  # Only now, since a cut bin would pass for a run.
         if self._windows is None:
             self._bins.append(rows)
             self._check_size(sum(each.size for each in self._bins))

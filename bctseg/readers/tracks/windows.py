@@ -39,16 +39,16 @@ class Windows:
             np.concatenate([self._totals, known[row] * bases[:, None, None]]),
         )
 
-    def means(self, start: int, end: int) -> tuple[Ints, Floats]:
+    def means(self, start: int, end: int, join_slivers: bool = False) -> tuple[Ints, Floats]:
         """The first base and the means of each window of a track that covers `start` to `end`.
 
-        Less than half a window at either end joins its neighbour, as alone it would be noisier.
+        A sliver is less than half a window at either end, which alone would be noisier.
         """
         starts = np.maximum(self._anchor + self._indices * self.width, start)
-        if len(starts) > 2 and starts[1] - start < self.width / 2:
+        if join_slivers and len(starts) > 2 and starts[1] - start < self.width / 2:
             starts[1] = start
         abutting = len(starts) > 2 and starts[-1] - starts[-2] == self.width
-        if abutting and end - starts[-1] < self.width / 2:
+        if join_slivers and abutting and end - starts[-1] < self.width / 2:
             starts[-1] = starts[-2]
         starts, totals = _summed(starts, self._totals)
         with np.errstate(invalid="ignore"):

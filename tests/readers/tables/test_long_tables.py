@@ -13,7 +13,9 @@ import bctseg
 from tests.readers.reading import Listener, read, refusal, spelt, values
 
 NOISE = [round(random.Random(n).gauss(10, 1), 2) for n in range(40)]
-SITES = [(site, week, week + shift) for site, shift in (("n", 0.5), ("s", 90)) for week in range(1, 9)]
+SITES = [
+    (site, week, week + shift) for site, shift in (("n", 0.5), ("s", 90)) for week in range(1, 9)
+]
 FLOWS = {site: [flow for own, _, flow in SITES if own == site] for site in "ns"}
 
 
@@ -99,7 +101,9 @@ def test_dates_are_put_in_time_order(moments, spelling, order):
 
 
 def dated(labels, name="date"):
-    [record], warnings, _ = heard(csv(f"{name},x", zip(labels, NOISE, strict=False)), label_column=name)
+    [record], warnings, _ = heard(
+        csv(f"{name},x", zip(labels, NOISE, strict=False)), label_column=name
+    )
     return list(record.labels), warnings
 
 
@@ -112,6 +116,11 @@ def test_day_and_month_that_cannot_be_told_apart():
     labels, warnings = dated(mixed)
     assert labels == mixed
     assert "cannot be told apart" in warnings and "keep their order" in warnings
+
+
+def test_a_pandas_index_of_dates_gives_the_order():
+    [record] = bctseg.read(pd.Series(NOISE, pd.to_datetime(DAYS[::-1])), model="auto")
+    assert (spelt(record), record.labels[0]) == (NOISE[::-1], "1999-11-20")
 
 
 def test_offsets_from_utc_count():

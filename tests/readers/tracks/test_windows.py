@@ -110,7 +110,9 @@ def test_memory_follows_the_windows(tmp_path, monkeypatch):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
         assert 250 < len(record) <= 500
-        assert record.values[3] == pytest.approx(counts[3 * record.window :][: record.window].mean())
+        assert record.values[3] == pytest.approx(
+            counts[3 * record.window :][: record.window].mean()
+        )
     assert peaks[1] < 1.2 * peaks[0]
 
 
