@@ -18,7 +18,7 @@ _FIRST_SEED = 1000  # The rules for windows were chosen on seeds from 0.
 
 
 class Library(NamedTuple):
-    """Reads are single where `fragment` is 0. Events of `event` bases lie in 1 of `ploidy` copies."""
+    """`fragment` is 0 for single reads. Events of `event` bases lie in 1 of `ploidy` copies."""
 
     genome: int
     depth: int

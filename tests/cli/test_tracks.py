@@ -29,7 +29,8 @@ def test_aligned_reads_show_a_deletion_and_a_duplication_and_nothing_else():
     Path("reference.fa").write_text(fasta(chr="".join(genome)))
     Path("sample.fa").write_text(fasta(chr="".join(genome[sample])))
     depth = shell(
-        "wgsim -S 7 -N 12000 -1 150 -2 150 -e 0.005 sample.fa 1.fq 2.fq >&2; bwa index reference.fa;"
+        "wgsim -S 7 -N 12000 -1 150 -2 150 -e 0.005 sample.fa 1.fq 2.fq >&2;"
+        "bwa index reference.fa;"
         "bwa mem reference.fa 1.fq 2.fq | samtools sort -o x.bam; samtools depth x.bam"
     )
     done = run("fit", input=depth)

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bctseg.arrays import Floats, Ints
 from bctseg.readers.origin import Origin, quoted
@@ -29,7 +28,8 @@ class Intervals(NamedTuple):
     def size(self) -> int:
         return len(self.starts)
 
-    def take(self, rows: slice | NDArray[np.bool_]) -> "Intervals":
+    def take(self, rows: Any) -> "Intervals":
+        """The rows of a slice or a mask."""
         if isinstance(rows, np.ndarray) and rows.all():
             return self
         return Intervals(*(column[rows] for column in self))

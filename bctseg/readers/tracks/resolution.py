@@ -24,7 +24,7 @@ class Resolution(NamedTuple):
 
 def resolution_of(rows: Intervals, track: Track) -> Resolution | None:
     """From a chromosome's first rows. None means that each row is one observation."""
-    if track.binned or rows.size < 2:
+    if track.binned or (rows.size < 2 and not track.zero_gaps):
         return None
     # The last bin of a chromosome is cut short.
     grid = int(np.gcd.reduce(np.append(rows.starts, rows.ends[:-1]) - rows.starts[0]))
