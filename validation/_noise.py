@@ -94,6 +94,9 @@ AWKWARD: dict[str, Noise] = {
     "exponential growth": _growth,
     "AR(1), 0.5, with t steps": arma([0.5], degrees=3),
     "AR(1), 0.9, with t steps": arma([0.9], degrees=3),
+    "counts at a drifting rate": lambda random, size: (
+        random.poisson(np.exp(1 + arma([0.9])(random, size) / 3)) * 1.0
+    ),
     "random walk with t steps": arma([1.0], degrees=3),
 }
 COUNTS: dict[str, Noise] = {

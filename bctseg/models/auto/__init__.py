@@ -25,7 +25,7 @@ class Auto(Model):
     def build(self, data: "Numbers", settings: Values) -> Setup:
         from bctseg.models.auto.choice import chosen_setup
 
-        return with_change_rate(chosen_setup(data, settings.keep_outliers), settings)
+        return with_change_rate(chosen_setup(data, settings), settings)
 
     def describe(self, model: Any, starts: Any, ends: Any, runtime: Any) -> list[Description]:
         return list(model.described(starts, ends))

@@ -56,6 +56,7 @@ def count_candidates(
         return robust.noted(Setup(model, noise._asdict(), scale))
 
     plain, occam = CountNoise(sizes[-1], False), -math.log(len(sizes) * len(hurdles))
-    tried = shared_evidence(sample.places, plain, build, estimate, lambda *_: occam)
+    starts = plain, estimate(plain, sample.places[[0, -1]])
+    tried = shared_evidence(sample.places, starts, build, estimate, lambda *_: occam)
     jacobian = float(robust.log_jacobians[sample.part].sum())
     return [Candidate(value + jacobian, partial(setup, each)) for each, value in tried.items()]

@@ -1,6 +1,6 @@
 """The size of the noise along a series, whatever its tails: constant, unless ranks show otherwise.
 
-This is circular binary segmentation (Olshen et al. 2004) of the ranks of second differences.
+This is circular binary segmentation (Olshen et al. 2004) of the ranks of the sizes of residuals.
 """
 
 import math
@@ -11,25 +11,23 @@ import numpy as np
 
 from bctseg.arrays import Floats
 
-_MEDIAN_BEND = 0.6745 * math.sqrt(6)
-"""The median size of a second difference of standard normal values."""
 _OVERLAP = 2.0
-"""Neighbouring bends share values, so a sum of their ranks has about this times the variance."""
+"""Second differences share values, so a sum of their ranks has about this times the variance."""
 _NARROWEST = 8
 """No fewer ranks can stand out. It is also how far a change in them may be misplaced."""
 
 
-def local_deviations(bends: Floats) -> Floats:
-    """The noise at each absolute second difference. Near a change, that of the louder side."""
-    medians, pending = np.empty(len(bends)), [(0, len(bends))]
+def local_medians(sizes: Floats) -> Floats:
+    """The median of positive sizes around each. Near a change, that of the louder side."""
+    medians, pending = np.empty(len(sizes)), [(0, len(sizes))]
     while pending:
         low, high = pending.pop()
-        if inner := _odd_stretch(bends[low:high]):
+        if inner := _odd_stretch(sizes[low:high]):
             edges = (low, low + inner[0], low + inner[1], high)
             pending += [(start, end) for start, end in pairwise(edges) if start < end]
         else:
-            medians[low:high] = np.median(bends[low:high])
-    return running_maximum(medians, _NARROWEST) / _MEDIAN_BEND
+            medians[low:high] = np.median(sizes[low:high])
+    return running_maximum(medians, _NARROWEST)
 
 
 def running_maximum(values: Floats, reach: int) -> Floats:
@@ -40,14 +38,14 @@ def running_maximum(values: Floats, reach: int) -> Floats:
     return largest
 
 
-def _odd_stretch(bends: Floats) -> tuple[int, int] | None:
+def _odd_stretch(sizes: Floats) -> tuple[int, int] | None:
     """The stretch whose ranks differ most from the rest, if chance does not explain it."""
-    size = len(bends)
+    size = len(sizes)
     if size < 2 * _NARROWEST:
         return None
-    # Bends that differ only by the rounding of doubles tie.
+    # Sizes that differ only by the rounding of doubles tie.
     _, which, times = np.unique(
-        np.log(bends / bends.max()).round(6), return_inverse=True, return_counts=True
+        np.log(sizes / sizes.max()).round(6), return_inverse=True, return_counts=True
     )
     ranks = (np.cumsum(times) - times / 2)[which] / size - 0.5
     sums, places = np.append(0, np.cumsum(ranks)), np.arange(size + 1)

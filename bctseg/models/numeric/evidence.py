@@ -5,7 +5,7 @@ only on a grid and where seeded binary segmentation (Kovács et al. 2023) sugges
 """
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -93,7 +93,7 @@ def series_evidence(model: SegmentModel, places: Ints) -> tuple[float, Ints]:
 
 def shared_evidence(
     places: Ints,
-    plain: Shared,
+    starts: Iterable[Shared],
     build: Callable[[Shared], SegmentModel],
     estimate: Callable[[Shared, Ints], Shared],
     log_factor: Callable[[Shared, Ints], float],
@@ -101,11 +101,11 @@ def shared_evidence(
     """The log evidence at each value tried of a parameter that all segments share.
 
     It is estimated from the best segments, and they from it, in turn. Noise can pass for changes
-    and changes for noise, so this starts both from no change and from the many changes that the
-    `plain` value finds. `log_factor` holds the price of having fitted a value.
+    and changes for noise, so `starts` should hold both a value that finds many changes and one
+    estimated with none. `log_factor` holds the price of having fitted a value.
     """
     tried: dict[Shared, float] = {}
-    for start in (plain, estimate(plain, places[[0, -1]])):
+    for start in starts:
         shared, earlier = start, places[[0, -1]]
         for _ in range(_MOST_ROUNDS):
             if shared in tried:
@@ -137,7 +137,7 @@ def _suggested_splits(values: Floats) -> Ints:
 
 @lean_kernel
 def _forward(table: Floats, log_odds: float, sums: Floats, bests: Floats, previous: Ints) -> None:
-    """For each place, the log sum and maximum over segmentations up to it, from `table[end, start]`.
+    """The log sum and maximum over segmentations up to each place, from `table[end, start]`.
 
     `previous` is where the last segment of the best one starts.
     """

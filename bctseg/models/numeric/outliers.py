@@ -15,9 +15,11 @@ import numpy as np
 from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.models.declaration import Setup
-from bctseg.models.numeric.deviations import local_deviations, running_maximum
+from bctseg.models.numeric.deviations import local_medians, running_maximum
 from bctseg.models.numeric.scale import lattice_step
 
+_MEDIAN_BEND = 0.6745 * math.sqrt(6)
+"""The median size of a second difference of standard normal values."""
 _TAIL = 0.1
 """The share of values on each side that may move."""
 _SLOPE_WINDOW = 31
@@ -53,8 +55,10 @@ def cleaned(values: Floats, keep: bool = False) -> Cleaned:
     if not bent.any():
         return untouched
     nearest = np.maximum(np.cumsum(bent) - 1, 0)
-    deviations = np.maximum(local_deviations(bends[bent])[nearest], lattice_step(values))
-    slopes = _centred_median(np.diff(centred), _SLOPE_WINDOW)
+    deviations = np.maximum(
+        local_medians(bends[bent])[nearest] / _MEDIAN_BEND, lattice_step(values)
+    )
+    slopes = centred_median(np.diff(centred), _SLOPE_WINDOW)
     # A gentle slope does not disturb a running median, but the error in removing it would.
     level = centred - np.append(0, np.cumsum(slopes * (np.abs(slopes) > deviations[1:] / 2)))
 
@@ -81,7 +85,7 @@ def _residuals(level: Floats, bends: Floats, reach: int) -> tuple[Floats, Floats
 
     A smooth curve leaves residuals too, at its ends above all, but has no bend to match them.
     """
-    sharpest, medians = running_maximum(bends, reach), _centred_median(level, 2 * reach + 1)
+    sharpest, medians = running_maximum(bends, reach), centred_median(level, 2 * reach + 1)
     return np.clip(level - medians, -sharpest, sharpest), medians
 
 
@@ -112,7 +116,7 @@ def _longest_chance_run(size: int, share: float) -> int:
     return reach
 
 
-def _centred_median(values: Floats, width: int) -> Floats:
+def centred_median(values: Floats, width: int) -> Floats:
     """Near an end, the window stops short of passing it."""
     width = min(width, len(values))
     return np.pad(running_median(values, width), (width // 2, (width - 1) // 2), mode="edge")

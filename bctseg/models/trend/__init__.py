@@ -30,7 +30,7 @@ class Trend(Model):
 
         robust = cleaned(data.values, settings.keep_outliers)
         sample = Sample.of(robust.values)
-        tried = regression_candidates(data, robust, sample, self.sloped, settings.max_order)
+        tried = regression_candidates(data, robust, sample, self.sloped, settings)
         return with_change_rate(best(tried).setup(), settings)
 
     def describe(self, model: Any, starts: Any, ends: Any, runtime: Any) -> list[Description]:

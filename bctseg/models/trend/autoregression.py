@@ -24,6 +24,7 @@ class Noise(NamedTuple):
 
     partials: Partials
     log_occam: float
+    heavy_tails: bool = False
 
 
 INDEPENDENT = Noise((), -math.log(2))

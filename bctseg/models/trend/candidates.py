@@ -1,7 +1,8 @@
 """The regression models of a series, at each autoregression that its segments suggest."""
 
 import math
-from functools import lru_cache, partial
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from bctseg.arrays import Floats, Ints
 from bctseg.models.base import Numbers
 from bctseg.models.declaration import Setup
 from bctseg.models.numeric.evidence import Candidate, Sample, shared_evidence
-from bctseg.models.numeric.outliers import Cleaned
+from bctseg.models.numeric.outliers import Cleaned, cleaned
 from bctseg.models.numeric.scale import Scale, lattice_step
 from bctseg.models.trend.autoregression import (
     HIGHEST_ORDER,
@@ -19,6 +20,8 @@ from bctseg.models.trend.autoregression import (
     whitening_filters,
 )
 from bctseg.models.trend.model import RegressionModel
+from bctseg.models.trend.shocks import normalised_shocks
+from bctseg.options import Values
 
 _FINEST_NOISE = 1e-6
 """As a share of the range. Sums of squares about a line keep no more digits."""
@@ -26,33 +29,89 @@ _VALUES_PER_LAG = 5
 
 
 def regression_candidates(
-    data: Numbers, robust: Cleaned, sample: Sample, sloped: bool, max_order: int | None = None
+    data: Numbers, robust: Cleaned, sample: Sample, sloped: bool, settings: Values
 ) -> list[Candidate]:
     """The first has independent noise."""
     rounding = _rounding(data.values, robust.values)
-    values, times = robust.values[sample.part], data.times[sample.part]
-    highest = min(HIGHEST_ORDER if max_order is None else max_order, len(values) // _VALUES_PER_LAG)
+    search = NoiseSearch(robust, data.times, sample, sloped, rounding, settings)
+    found = search.candidates([INDEPENDENT, search.unchanging])
+    if robust.outliers:
+        # What looks like outliers may be the peaks of a season, which an autoregression expects.
+        untouched = cleaned(data.values, keep=True)
+        search = NoiseSearch(untouched, data.times, sample, sloped, rounding, settings)
+        if len(search.unchanging.partials) > 1:
+            found += search.candidates([search.unchanging])
+    return found
 
-    @lru_cache(1)
-    def build(noise: Noise) -> RegressionModel:
-        return RegressionModel(values, times, sloped, noise.partials, rounding)
 
-    def estimate(noise: Noise, edges: Ints) -> Noise:
-        return estimate_noise(build(noise).residuals(edges), edges, highest)
+class NoiseSearch:
+    """The noises of one version of the values. `unchanging` is the best if there is no change."""
 
-    def log_factor(noise: Noise, edges: Ints) -> float:
+    def __init__(
+        self,
+        robust: Cleaned,
+        times: Floats,
+        sample: Sample,
+        sloped: bool,
+        rounding: float,
+        settings: Values,
+    ) -> None:
+        self.robust, self.times, self.sample = robust, times, sample
+        self.sloped, self.rounding, self.shocks = sloped, rounding, not settings.keep_outliers
+        limit = HIGHEST_ORDER if settings.max_order is None else settings.max_order
+        self.highest = min(limit, int(sample.places[-1]) // _VALUES_PER_LAG)
+        self._latest: RegressionModel | None = None
+        self.unchanging = self._estimate(INDEPENDENT, sample.places[[0, -1]])
+
+    def candidates(self, starts: list[Noise]) -> list[Candidate]:
+        """Those reached from `starts`, then the likeliest again with heavy tails."""
+
+        def search(
+            starts: list[Noise], estimate: Callable[[Noise, Ints], Noise]
+        ) -> dict[Noise, float]:
+            return shared_evidence(
+                self.sample.places, starts, self._build, estimate, self._log_factor
+            )
+
+        tried = search(starts, self._estimate)
+        if self.shocks:
+            rivals = dict.fromkeys([self.unchanging, max(tried, key=tried.__getitem__)])
+            heavy = [
+                noise._replace(heavy_tails=True) for noise in rivals if self._has_shocks(noise)
+            ]
+            tried |= search(heavy, lambda noise, _: noise)
+        jacobian = float(self.robust.log_jacobians[self.sample.part].sum())
+        return [Candidate(tried[noise] + jacobian, partial(self._setup, noise)) for noise in tried]
+
+    def _model(self, noise: Noise, part: slice) -> RegressionModel:
+        values = self.robust.values[part]
+        return RegressionModel(values, self.times[part], self.sloped, noise, self.rounding)
+
+    def _build(self, noise: Noise) -> RegressionModel:
+        if self._latest is None or self._latest.noise != noise:
+            self._latest = self._model(noise, self.sample.part)
+        return self._latest
+
+    def _estimate(self, noise: Noise, edges: Ints) -> Noise:
+        return estimate_noise(self._build(noise).residuals(edges), edges, self.highest)
+
+    def _log_factor(self, noise: Noise, edges: Ints) -> float:
         # At even odds the segments share a variance, and none then pays to learn its own.
-        pooling = float(np.logaddexp(0, build(noise).log_pooling_factor(edges))) - math.log(2)
-        return noise.log_occam + pooling
+        pooling = np.logaddexp(0, self._build(noise).log_pooling_factor(edges)) - math.log(2)
+        return noise.log_occam + float(pooling)
 
-    def setup(noise: Noise) -> Setup:
-        model = RegressionModel(robust.values, data.times, sloped, noise.partials, rounding)
+    def _has_shocks(self, noise: Noise) -> bool:
+        if not noise.partials:
+            return False
+        values, taps = self.robust.values[self.sample.part], whitening_filters(noise.partials)[-1]
+        innovations = np.convolve(values - np.median(values), taps, "valid")
+        return normalised_shocks(innovations / self.rounding, 1.0)[2] > 0
+
+    def _setup(self, noise: Noise) -> Setup:
+        model = self._model(noise, slice(None))
         coefficients = (-whitening_filters(noise.partials)[-1, 1:]).tolist()
-        return robust.noted(Setup(model, {"autoregression": coefficients}, model.scale))
-
-    tried = shared_evidence(sample.places, INDEPENDENT, build, estimate, log_factor)
-    jacobian = float(robust.log_jacobians[sample.part].sum())
-    return [Candidate(value + jacobian, partial(setup, each)) for each, value in tried.items()]
+        parameters = {"autoregression": coefficients, "heavy_tails": noise.heavy_tails}
+        return self.robust.noted(Setup(model, parameters, model.scale))
 
 
 def _rounding(raw: Floats, values: Floats) -> float:

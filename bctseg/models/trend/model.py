@@ -20,7 +20,8 @@ from bctseg.models.numeric.base import level_variance
 from bctseg.models.numeric.lines import LineModel, Lines
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.models.numeric.sums import comoment, log_gammas, product_sums, split_sums
-from bctseg.models.trend.autoregression import Partials, whitening_filters
+from bctseg.models.trend.autoregression import Noise, whitening_filters
+from bctseg.models.trend.shocks import normalised_shocks
 
 _VALUE, _VALUE_SQUARED, _TIME, _TIME_SQUARED, _PRODUCT = range(0, 10, 2)
 
@@ -33,11 +34,11 @@ class RegressionModel(LineModel):
     """
 
     def __init__(
-        self, values: Floats, times: Floats, sloped: bool, partials: Partials, rounding: float
+        self, values: Floats, times: Floats, sloped: bool, noise: Noise, rounding: float
     ) -> None:
-        self.size, self.sloped, self.partials = len(values), sloped, partials
+        self.size, self.sloped, self.noise = len(values), sloped, noise
         self.times = times
-        filters, order = whitening_filters(partials), len(partials)
+        filters, order = whitening_filters(noise.partials), len(noise.partials)
         self.scale = scale = _scale(values, filters[-1], sloped, rounding)
         self.prior = NormalPrior(scale.mean, 1 / max(scale.variance, 1.0), 1.0, 1.0)
         self.standard = scale.standard(values)
@@ -47,6 +48,12 @@ class RegressionModel(LineModel):
 
         self._terms = length_terms(self.size, scale, self.prior) + by_length(np.log(filters[:, 0]))
         values, times = (_whitened(each, filters[-1]) for each in (self.standard, self.times))
+        jacobians = np.zeros(self.size)
+        if noise.heavy_tails:
+            values[order:], jacobians[order:], _ = normalised_shocks(
+                values[order:], rounding / scale.unit
+            )
+        self._jacobians = np.append(0, np.cumsum(jacobians))
         sums = [split_sums(values), product_sums(values, values)]
         if sloped:
             sums += [split_sums(times), product_sums(times, times), product_sums(times, values)]
@@ -62,7 +69,14 @@ class RegressionModel(LineModel):
         self._constants = float(filters[-1].sum()), self.prior.mean, self.prior.weight, sloped
 
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
-        return _around(self._data, self._constants, self._terms, pivot, others)
+        evidence = _around(self._data, self._constants, self._terms, pivot, others)
+        if (
+            self.noise.heavy_tails
+        ):  # A head is scored as it stands: at a change, a jump is no shock.
+            ends = np.maximum(others, pivot)
+            firsts = np.minimum(np.minimum(others, pivot) + len(self.noise.partials), ends)
+            evidence += self._jacobians[ends] - self._jacobians[firsts]
+        return evidence
 
     def lines(self, starts: Ints, ends: Ints) -> Lines:
         misfits, weights, slope_weights, centres, levels, slopes = self._fits(starts, ends)
