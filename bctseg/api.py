@@ -9,13 +9,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, TypedDict, Unpack
 
+from bctseg.analysis.default_model import settled
 from bctseg.analysis.segmentation import segment_records
 from bctseg.errors import UsageError
+from bctseg.models.registry import DEFAULT_MODEL
 from bctseg.readers import as_records
 from bctseg.records import Record
 from bctseg.results.types import Result
 from bctseg.runtime import Reporter, Runtime
-from bctseg.settings import ReadOptions, Settings, options_of, saved_parameters
+from bctseg.settings import ReadOptions, Settings, options_of, possible_settings, saved_parameters
 
 
 class _Reading(TypedDict, total=False):
@@ -75,11 +77,12 @@ class _Fit(_Exact, total=False):
     seed: int
 
 
-def read(source: Any, *, model: str = "context-tree", **options: Unpack[_Placing]) -> list[Record]:
+def read(source: Any, *, model: str | None = None, **options: Unpack[_Placing]) -> list[Record]:
     """The records of a file ("-" is standard input), or of anything that `fit` accepts.
 
-    A file is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a table or plain text,
-    compressed or not. A numeric `model` reads numbers instead of symbols.
+    A file is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a track, a table or plain
+    text, compressed or not. A numeric `model` reads numbers instead of symbols. With none, tracks
+    and numbers that cannot be symbols are read as numbers.
     """
     _refuse_others("read", options, ReadOptions.rows)
     if isinstance(source, str) and _names_a_file(source):
@@ -112,7 +115,7 @@ def map_trees(
     """The `top` trees of each segment: those of a `result`, those cut `at`, or the whole record."""
     from bctseg.analysis.trees import inherit_options, tree_parameters, tree_records
 
-    settings, reading, runtime = _split("map-trees", options)
+    [settings], reading, runtime = _split("map-trees", options)
     if result is not None:
         if not isinstance(result, Result):
             raise UsageError("result must be what fit or exact returned")
@@ -128,19 +131,19 @@ def map_trees(
 
 
 def _segment(command: str, data: Any, options: Mapping[str, Any]) -> Result:
-    settings, reading, runtime = _split(command, options)
+    choices, reading, runtime = _split(command, options)
+    settings, records = settled(as_records(data, reading, runtime.reporter), choices)
     if command == "exact":
         try:
             settings.declaration.check_exact(settings)
         except UsageError as refusal:  # Programs rely on an answer here, unlike the command's.
             runtime.reporter.warn(f"{refusal}. This answer is sampled")
-    records = as_records(data, reading, runtime.reporter)
     with runtime:
         found = list(segment_records(records, settings, command, runtime))
     return Result(command, saved_parameters(command, settings, reading), found)
 
 
-def _split(command: str, options: Mapping[str, Any]) -> tuple[Settings, ReadOptions, Runtime]:
+def _split(command: str, options: Mapping[str, Any]) -> tuple[list[Settings], ReadOptions, Runtime]:
     rows = options_of(command)
     known = rows.keys() & {*Settings.rows, *ReadOptions.rows, "threads"}
     _refuse_others(command.replace("-", "_"), options, known)
@@ -149,8 +152,9 @@ def _split(command: str, options: Mapping[str, Any]) -> tuple[Settings, ReadOpti
         given["region"] = [given["region"]]
     threads = given.get("threads", rows["threads"].default)
     rows["threads"].check(threads)
-    settings = Settings.among(given)
-    return settings, ReadOptions.among(given, numeric=settings.numeric), Runtime(int(threads))
+    if "model" not in rows:
+        given["model"] = DEFAULT_MODEL
+    return *possible_settings(given), Runtime(int(threads))
 
 
 def _refuse_others(function: str, options: Mapping[str, Any], known: Iterable[str]) -> None:

@@ -1,11 +1,11 @@
 """The options of an analysis, checked once for the command line and for Python alike."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 from bctseg.errors import UsageError
 from bctseg.models.declaration import NUMBERS, Model
-from bctseg.models.registry import MODEL_OPTIONS, MODELS
+from bctseg.models.registry import DEFAULT_FOR_NUMBERS, DEFAULT_MODEL, MODEL_OPTIONS, MODELS
 from bctseg.options import ALARMS, DEFAULT_DEPTH, INPUT, SAMPLING, TABLE, Option, Values, flag
 
 
@@ -29,13 +29,16 @@ _SAVED_IF_GIVEN = ("group_column", "position_column", "row", "sheet", "missing",
 
 
 class ReadOptions(Values):
-    """How to turn input into records. `numeric` asks for numbers instead of symbols."""
+    """How to turn input into records. `numeric` asks for numbers instead of symbols.
+
+    `or_numbers` takes numbers only from a track, or where they cannot be symbols.
+    """
 
     rows = _rows("fit", INPUT)
 
-    def __init__(self, numeric: bool = False, **values: Any) -> None:
+    def __init__(self, numeric: bool = False, or_numbers: bool = False, **values: Any) -> None:
         super().__init__(**values)
-        self.numeric = numeric
+        self.numeric, self.or_numbers = numeric, or_numbers
         for name in ("alphabet", "bins"):
             if numeric and getattr(self, name) is not None:
                 raise UsageError(f"{flag(name)} makes symbols, so it needs --model context-tree")
@@ -80,7 +83,7 @@ class Settings(Values):
     }
 
     def __init__(self, model: str | None = None, **values: Any) -> None:
-        super().__init__(model=model, **values)
+        super().__init__(model=model or DEFAULT_MODEL, **values)
         given = self.given()
         for name in given:
             row = self.rows[name]
@@ -114,6 +117,22 @@ class Settings(Values):
         if "depth" not in self.declaration.names:
             return 0
         return DEFAULT_DEPTH if self.depth is None else self.depth
+
+
+def possible_settings(values: Mapping[str, Any]) -> tuple[list[Settings], ReadOptions]:
+    """Those of the model given, or else of each default model that takes the options given."""
+    names = [values["model"]] if values.get("model") else [DEFAULT_MODEL, DEFAULT_FOR_NUMBERS]
+    possible, refusals = [], []
+    for name in names:
+        try:
+            settings = Settings.among(values, model=name)
+            possible.append((settings, ReadOptions.among(values, numeric=settings.numeric)))
+        except UsageError as refusal:
+            refusals.append(refusal)
+    if not possible:
+        raise refusals[0]
+    reading = possible[0][1].replace(or_numbers=len(possible) > 1)
+    return [settings for settings, _ in possible], reading
 
 
 def saved_parameters(command: str, settings: Settings, reading: ReadOptions) -> dict[str, Any]:

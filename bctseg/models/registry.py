@@ -22,12 +22,15 @@ MODELS: dict[str, Model] = {
     for model in (import_module(f"bctseg.models.{module}").MODEL for module in _MODULES)
 }
 DEFAULT_MODEL = next(iter(MODELS))
+DEFAULT_FOR_NUMBERS = "auto"
+"""For tracks, and numbers that cannot be symbols."""
 
 
 def _help() -> str:
     by_data: dict[str, list[str]] = {}
     for name, model in MODELS.items():
-        by_data.setdefault(model.reads, []).append(name + " (default)" * (name == DEFAULT_MODEL))
+        default = name in (DEFAULT_MODEL, DEFAULT_FOR_NUMBERS)
+        by_data.setdefault(model.reads, []).append(name + " (default)" * default)
     lists = (" or ".join(", ".join(names).rsplit(", ", 1)) for names in by_data.values())
     return "; ".join(map("{} for {}".format, lists, by_data)) + "."
 
@@ -35,7 +38,7 @@ def _help() -> str:
 MODEL_OPTIONS = [
     row._replace(commands=row.commands or "fit exact")
     for row in (
-        Option("model", "NAME", one_of(*MODELS), _help(), DEFAULT_MODEL),
+        Option("model", "NAME", one_of(*MODELS), _help()),
         *(each for model in MODELS.values() for each in model.options),
     )
     if isinstance(row, Option)

@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from bctseg.readers.blocks import peek, peek_for
+from bctseg.readers.fallback import symbols_or_numbers
 from bctseg.readers.origin import Entry, Origin, whole_entries
 from bctseg.readers.seekable import seekable
 from bctseg.readers.sequences import twobit
@@ -59,7 +61,7 @@ def source_entries(source: Source, origin: Origin) -> Iterator[Entry]:
     if head.startswith(spreadsheets.SIGNATURES):
         with seekable(source, blocks, spreadsheets.SIGNATURES, origin) as file:
             rows = spreadsheets.sheet_rows(file, origin)
-        yield from whole_entries(grid_records(lambda: iter(rows), origin))
+        yield from _records(partial(grid_records, lambda: iter(rows)), origin)
     elif origin.options.sheet is not None:
         raise origin.error("--sheet is for .xlsx files, and this is not one")
     elif head.startswith(twobit.SIGNATURES):
@@ -81,7 +83,7 @@ def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
         head, blocks = peek(blocks, _HEAD)
     head = head[: 2 * _HEAD]
     if is_json_lines(head):
-        yield from whole_entries(json_records(_lines(blocks, origin), origin))
+        yield from _records(partial(json_records, _lines(blocks, origin)), origin)
         return
     for pattern, what in _REFUSED.items():
         if re.match(pattern, head.lstrip()):
@@ -96,7 +98,8 @@ def entries(blocks: Iterator[bytes], origin: Origin) -> Iterator[Entry]:
     ):
         kind = "FASTA"
     if kind is None:
-        yield from _track(head, blocks, origin) or whole_entries(_table(blocks, origin))
+        track = _track(head, blocks, origin)
+        yield from track or _records(partial(_table, _lines(blocks, origin)), origin)
         return
     origin.refuse_options_of_tables(kind)
     if kind == "FASTA":
@@ -111,7 +114,7 @@ def _track(head: bytes, blocks: Iterator[bytes], origin: Origin) -> Iterator[Ent
     if is_wiggle(head):
         _check_track("WIG", origin)
         track, pieces = Track("WIG"), wiggle_pieces(blocks, origin)
-    elif set(options.for_tables) - {"column"} or not options.numeric:
+    elif set(options.for_tables) - {"column"} or not (options.numeric or options.or_numbers):
         return None
     elif columns := track_columns(head, origin):
         track, pieces = columns.track, delimited_pieces(blocks, columns, origin)
@@ -122,12 +125,15 @@ def _track(head: bytes, blocks: Iterator[bytes], origin: Origin) -> Iterator[Ent
 
 def _check_track(kind: str, origin: Origin) -> None:
     origin.refuse_options_of_tables(kind)
-    if not origin.options.numeric:
+    if not (origin.options.numeric or origin.options.or_numbers):
         raise origin.error(f"{kind} holds numbers, not symbols; use fit or exact with --model auto")
 
 
-def _table(blocks: Iterator[bytes], origin: Origin) -> list[Record]:
-    lines = _lines(blocks, origin)
+def _records(read: Callable[[Origin], list[Record]], origin: Origin) -> Iterator[Entry]:
+    return whole_entries(symbols_or_numbers(read, origin))
+
+
+def _table(lines: list[str], origin: Origin) -> list[Record]:
     record = text_record(lines, origin)
     return table_records(lines, origin) if record is None else [record]
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from bctseg.errors import DataError, UsageError
+from bctseg.readers.fallback import symbols_or_numbers
 from bctseg.readers.formats import entries
 from bctseg.readers.origin import Entry, Origin, quoted, whole_entries
 from bctseg.readers.sequences.accessions import annotated_entry
@@ -76,9 +77,8 @@ def _input(data: Any, id: str, options: ReadOptions, reporter: Reporter) -> Inpu
         return origin, _biopython_entries(data, origin)
     if isinstance(data, Record):
         # What `read` returns may hold several regions or sub-ranges of one id.
-        return origin, [
-            Entry(id, None, partial(_recoded, data, origin), span=(data.start, data.end))
-        ]
+        load = partial(symbols_or_numbers, partial(_recoded, data), origin)
+        return origin, [Entry(id, None, load, span=(data.start, data.end))]
     if isinstance(data, bytes | bytearray):
         data = data.decode("latin-1")
     if isinstance(data, str) and _FILE_NAME.fullmatch(data):
@@ -106,9 +106,10 @@ def _entries(data: Any, origin: Origin) -> Iterator[Entry]:
     if options.row is not None or options.sheet is not None:
         raise UsageError("row and sheet need a file; select the series before passing it")
     if is_frame(data) and {"group_column", "position_column"} & set(options.for_tables):
-        yield from whole_entries(_long_frame(data, origin))
+        yield from whole_entries(symbols_or_numbers(partial(_long_frame, data), origin))
     else:
-        yield Entry(origin.default_id, None, lambda: _by_date(_record(data, origin), origin))
+        load = partial(symbols_or_numbers, partial(_record, data), origin)
+        yield Entry(origin.default_id, None, lambda: _by_date(load(), origin))
 
 
 def _long_frame(frame: Any, origin: Origin) -> list[Record]:
@@ -191,6 +192,9 @@ def _cell(item: Any) -> str:
 
 def _recoded(record: Record, origin: Origin) -> Record:
     """A record that was read earlier, under the options now in force."""
+    as_numbers = record.variables or (record.alphabet is None and record.edges is not None)
+    if as_numbers and origin.options.or_numbers:
+        return record
     if record.variables and not origin.options.numeric:
         raise origin.error("symbols come from one column, and this record has several")
     if record.alphabet is None and origin.bins is None:

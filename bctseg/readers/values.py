@@ -10,16 +10,19 @@ from decimal import Decimal
 import numpy as np
 
 from bctseg.arrays import Floats
+from bctseg.errors import DataError
 from bctseg.options import MAX_ALPHABET
 from bctseg.readers.alphabets import DNA, LARGE_ALPHABET, Alphabet, looks_like_dna
 from bctseg.readers.bins import bin_numbers
+from bctseg.readers.fallback import NotSymbols
 from bctseg.readers.origin import Origin, listed, quoted
 from bctseg.readers.sentinels import without_declared, without_sentinels
 from bctseg.readers.tables.numbers import NO_NUMBER, NO_VALUE, Column, is_number, parse_numbers
 from bctseg.records import MISSING, Record
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")
-_USE_NUMBERS = "turn them into symbols with --bins 4, or use a numeric model: --model gaussian"
+_FEWEST_COUNTS = 5
+_USE_NUMBERS = "turn them into symbols with --bins 4, or use a numeric model: --model auto"
 
 
 def column_record(
@@ -137,7 +140,8 @@ def _alphabet_seen(counts: Mapping[str, int], origin: Origin) -> Alphabet:
     if numbers and len(words) <= len(numbers) // 10 and (not words or max(map(len, some)) > 1):
         for cell in numbers:
             if _whole_number(cell) is None:
-                raise origin.error(f"values such as {quoted(cell)} are numbers; {_USE_NUMBERS}")
+                cause = f"values such as {quoted(cell)} are numbers"
+                raise NotSymbols(f"{origin.name}: {cause}; {_USE_NUMBERS}")
     if numbers and not words:
         seen = {cell: times for cell, times in seen.items() if cell.lower() not in NO_NUMBER}
         blanks = [cell for cell in some if cell not in seen]
@@ -145,6 +149,8 @@ def _alphabet_seen(counts: Mapping[str, int], origin: Origin) -> Alphabet:
             origin.warn(f"among numbers, {listed(blanks)} counts as missing; see --alphabet")
     spellings = _group_spellings(seen)
     _check_variety(spellings, sum(seen.values()), not words, origin)
+    if not words:
+        _check_counts(spellings, seen, origin)
     rare = [group[0] for group in spellings if sum(map(seen.__getitem__, group)) == 1]
     rare = [cell for cell in rare if cell in words and (len(cell) > 1 or numbers)]
     if rare and sum(seen.values()) >= 10 * len(spellings):
@@ -176,6 +182,18 @@ def _group_spellings(seen: Mapping[str, int]) -> list[list[str]]:
     return list(groups.values())
 
 
+def _check_counts(spellings: list[list[str]], seen: Mapping[str, int], origin: Origin) -> None:
+    """Counts thin out towards their largest value, as codes for categories need not."""
+    if not _FEWEST_COUNTS <= len(spellings) <= LARGE_ALPHABET:  # More draw their own warning.
+        return
+    times = {_whole_number(group[0]) or 0: sum(map(seen.__getitem__, group)) for group in spellings}
+    if 3 * times[max(times)] <= max(times.values()):
+        origin.warn(
+            f"whole numbers from {min(times):,} to {max(times):,} are read as categories, with no "
+            "order; if they are counts, give --model auto, and if not, list them in --alphabet"
+        )
+
+
 def _check_variety(spellings: list[list[str]], total: int, numeric: bool, origin: Origin) -> None:
     size = len(spellings)
     examples = [group[0] for group in spellings]
@@ -186,5 +204,6 @@ def _check_variety(spellings: list[list[str]], total: int, numeric: bool, origin
         limit = "hardly repeat" if size <= MAX_ALPHABET else f"pass the limit of {MAX_ALPHABET}"
         remedy = _USE_NUMBERS if numeric else "check the file, --column and --alphabet"
         kind = "numbers" if numeric else "symbols"
-        raise origin.error(f"{size:,} different {kind} ({listed(examples, 3)}) {limit}; {remedy}")
+        cause = f"{size:,} different {kind} ({listed(examples, 3)}) {limit}"
+        raise (NotSymbols if numeric else DataError)(f"{origin.name}: {cause}; {remedy}")
     warn_if_large(size, origin, f"; if they are quantities, {_USE_NUMBERS}" if numeric else "")
