@@ -13,13 +13,12 @@ from bctseg.results.render import ResultStream, render
 from benchmarks.process import bctseg_command, measure
 from validation.check import Check
 
+ENGINE = "the readers and the plots, with no inference"
 _COUNT_POSITIONS = """
 import sys
 from bctseg.readers import read_records
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
-
-ENGINE = "the readers and the plots, with no inference"
 ptions = ReadOptions(numeric=sys.argv[1].endswith(".csv"))
 print(sum(map(len, read_records(sys.argv[1], options, Reporter()))))
 """
