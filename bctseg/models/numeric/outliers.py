@@ -77,7 +77,13 @@ def cleaned(values: Floats, keep: bool = False) -> Cleaned:
     jacobians[far] -= shrunk[far] ** 2 / 2
     moved = values - (scores - shrunk) * deviations
     replacements = np.median(values) + (centred - level) + medians
-    return Cleaned(np.where(far, replacements, moved), jacobians, int(far.sum()))
+    return Cleaned(_tied(np.where(far, replacements, moved), deviations), jacobians, int(far.sum()))
+
+
+def _tied(values: Floats, deviations: Floats) -> Floats:
+    """Neighbours that only rounding parts are made equal, or units would decide which ones tie."""
+    apart = np.append(True, np.abs(np.diff(values)) > _TIE * deviations[1:])
+    return values[apart][np.cumsum(apart) - 1]
 
 
 def _residuals(level: Floats, bends: Floats, reach: int) -> tuple[Floats, Floats]:
