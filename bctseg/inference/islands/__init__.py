@@ -1,0 +1,1 @@
+"""Foreign DNA in a genome: tied context trees, fitted by variational Bayes."""

@@ -1,0 +1,1 @@
+"""Context trees tied across strands and codon phases: the model of `islands`."""
