@@ -1,17 +1,14 @@
-"""Segmenting a record of symbols with context trees."""
+"""Segmenting a record of symbols."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from bctseg.analysis.assemble import assemble
-from bctseg.analysis.posterior import infer, symbol_prior, without_change
+from bctseg.analysis.posterior import described_posterior, symbol_prior, without_change
 from bctseg.arrays import Codes, Ints
-from bctseg.models.context_tree.describe import tree_depth
+from bctseg.models.base import Symbols
 from bctseg.models.context_tree.index import scored_offsets
-from bctseg.models.context_tree.model import ContextTreeModel
-from bctseg.models.context_tree.prior import tree_prior
 from bctseg.models.context_tree.rotation import least_rotation
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
@@ -21,38 +18,27 @@ from bctseg.settings import Settings
 _MUCH_UNSCORED = 0.1
 
 
-class Scored(NamedTuple):
-    """The model scores `values[offsets]`, which stand at `places` in the record.
-
-    A circle is laid out twice, so it has twice as many offsets as places.
-    """
-
-    values: Codes
-    offsets: Ints
-    places: Ints
-
-
 def segment_symbols(
     record: Record, settings: Settings, command: str, runtime: Runtime
 ) -> RecordResult:
     """The result of `fit` or `exact` for one record."""
     assert record.alphabet is not None
     depth = settings.context_depth
-    values, offsets, places = (_two_laps if settings.circular else _line)(record.values, depth)
+    if settings.circular and len(record):
+        values, offsets, places = _two_laps(record.values, depth)
+    else:
+        values = record.values
+        offsets = places = scored_offsets(values, depth)
     caveats = unscored_warnings(len(record) - (0 if settings.circular else depth), len(places))
     if not len(places) or len(record.alphabet) < 2:
         why = "holds only one kind of symbol" if len(places) else why_unscored(record, depth)
         nothing = without_change(0.0, settings, command, why)
-        return assemble(record, places, nothing, [{"depth": 0}])
-    trees = tree_prior(len(record.alphabet), depth, settings.beta)
-    model = ContextTreeModel(values, offsets, trees)
-    prior = symbol_prior(settings, len(places), trees.symbols)
-    posterior = infer(model, prior, settings, command, runtime)
-    ranges = [slice(*bounds) for bounds in zip(*prior.ranges(posterior.changes), strict=True)]
-    depths = runtime.map(lambda members: tree_depth(model.index, trees, members), ranges)
-    result = assemble(record, places, posterior, [{"depth": d} for d in depths], settings.circular)
-    unchanged = model.evidence(0, prior.size) if result.changes else result.map_log_joint
-    return replace(result, log_evidence_no_change=unchanged, warnings=caveats + result.warnings)
+        return assemble(record, places, nothing, [settings.declaration.blank])
+    setup = settings.declaration.build(Symbols(values, offsets, record.alphabet), settings)
+    prior = symbol_prior(settings, len(places), len(record.alphabet))
+    posterior = described_posterior(setup.model, prior, settings, command, runtime)
+    result = assemble(record, places, posterior, posterior.descriptions or (), settings.circular)
+    return replace(result, parameters=dict(setup.parameters), warnings=caveats + result.warnings)
 
 
 def unscored_warnings(possible: int, scored: int) -> list[str]:
@@ -74,17 +60,13 @@ def why_unscored(record: Record, depth: int) -> str:
     return f"nothing to score: --depth {depth} needs {depth + 1} known symbols in a row"
 
 
-def _line(values: Codes, depth: int) -> Scored:
-    offsets = scored_offsets(values, depth)
-    return Scored(values, offsets, offsets)
+def _two_laps(values: Codes, depth: int) -> tuple[Codes, Ints, Ints]:
+    """A circle laid out twice, its scored offsets, and where those of one lap stand in `values`.
 
-
-def _two_laps(values: Codes, depth: int) -> Scored:
-    """Start from the least rotation, so that even the sampling error turns with the sequence."""
+    It starts from the least rotation, so that even the sampling error turns with the sequence.
+    """
     size = len(values)
-    if not size:
-        return _line(values, depth)
     origin = least_rotation(values)
     laps = np.resize(np.roll(values, depth - origin), depth + 2 * size)
     offsets = scored_offsets(laps, depth)
-    return Scored(laps, offsets, (offsets[: len(offsets) // 2] - depth + origin) % size)
+    return laps, offsets, (offsets[: len(offsets) // 2] - depth + origin) % size

@@ -72,6 +72,12 @@ class Segment:
     def length(self) -> int:
         return self.end - self.start + 1
 
+    @property
+    def class_number(self) -> int | None:
+        """Its class, if the result has classes."""
+        number = self.description.get("class")
+        return number if isinstance(number, int) and number > 0 else None
+
 
 @dataclass(frozen=True)
 class SegmentClass:
@@ -154,7 +160,8 @@ class RecordResult:
     """The answer for one record, or for one region that covers `length` positions from `start`.
 
     `number[k]` is the probability of k changes and `class_number[k]` that of k classes.
-    `parameters` holds values that were chosen from this record's data.
+    `parameters` holds values that were chosen from this record's data. `method` names the
+    inference that made it, and is absent from the earliest saved results.
     """
 
     id: str
@@ -177,6 +184,15 @@ class RecordResult:
     labels: Labels | None = None
     parameters: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    method: str | None = None
+
+    @property
+    def end(self) -> int:
+        return self.start + self.length - 1
+
+    @property
+    def unconverged(self) -> bool:
+        return self.diagnostics is not None and not self.diagnostics.converged
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,21 +2,8 @@
 
 from typing import Any
 
-import click
-
 from bctseg.cli import segmenting
-from bctseg.cli.help import subcommand
-from bctseg.cli.options import (
-    CLASSES,
-    MODEL,
-    NUMERIC,
-    PATH,
-    READING,
-    SAMPLING,
-    options,
-    table_option,
-)
-from bctseg.results.choices import POSTERIOR_TABLES
+from bctseg.cli.subcommand import subcommand
 
 _EXAMPLES = """
 bctseg fit lambda.fa
@@ -26,11 +13,7 @@ bctseg fit coverage.tsv --column depth --model gaussian -o coverage.json
 """
 
 
-@subcommand("fit", _EXAMPLES)
-@click.argument("inputs", metavar="[INPUT]...", nargs=-1, type=PATH)
-@options(*READING, *MODEL, *CLASSES, *NUMERIC, *SAMPLING, "output", "format")
-@table_option(POSTERIOR_TABLES, "changes, or segments for BED")
-@options("bin_width", "threads", "quiet")
+@subcommand("fit", _EXAMPLES, "[INPUT]...")
 def command(**values: Any) -> None:
     """Find the number and places of changes, by MCMC.
 

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from bctseg.inference.draws import Draws
 from bctseg.inference.mcmc.convergence import LEAST_ESS, Sample, diagnose
+from bctseg.options import Values
 from bctseg.runtime import Runtime
-from bctseg.settings import Settings
 
-_FIRST_LOOK = 150
+_FIRST_LOOK = 150  # For each of four chains: half as many again as `LEAST_ESS` needs.
 _GROWTH = 2
-_STEPS_SHOWN = 20
+_STEPS_SHOWN = 20  # Ticks of progress in a run.
 
 
 class Chain(Protocol):
@@ -33,7 +33,7 @@ class Schedule:
     seed: int = 0
 
     @classmethod
-    def of(cls, settings: Settings) -> "Schedule":
+    def of(cls, settings: Values) -> "Schedule":
         return cls(
             settings.sampler, settings.chains, settings.iterations, settings.burn_in, settings.seed
         )
