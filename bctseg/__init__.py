@@ -10,9 +10,18 @@ from bctseg.errors import BctsegError, BctsegWarning
 from bctseg.version import __version__
 
 if TYPE_CHECKING:
-    from bctseg.api import exact, fit, map_trees, read
+    from bctseg.api import exact, fit, islands, map_trees, read
 
-__all__ = ["BctsegError", "BctsegWarning", "__version__", "exact", "fit", "map_trees", "read"]
+__all__ = [
+    "BctsegError",
+    "BctsegWarning",
+    "__version__",
+    "exact",
+    "fit",
+    "islands",
+    "map_trees",
+    "read",
+]
 
 
 def __getattr__(name: str) -> Any:

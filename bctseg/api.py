@@ -15,7 +15,7 @@ from bctseg.readers import as_records
 from bctseg.records import Record
 from bctseg.results.types import Result
 from bctseg.runtime import Reporter, Runtime
-from bctseg.settings import ReadOptions, Settings, options_of, saved_parameters
+from bctseg.settings import ReadOptions, Settings, island_parameters, options_of, saved_parameters
 
 
 class _Reading(TypedDict, total=False):
@@ -63,6 +63,12 @@ class _Fit(_Exact, total=False):
     burn_in: int | None
     chains: int
     seed: int
+
+
+class _Islands(TypedDict, total=False):
+    region: str | Sequence[str] | None
+    circular: bool
+    threads: int
 
 
 def read(source: Any, *, model: str = "context-tree", **options: Unpack[_Reading]) -> list[Record]:
@@ -115,6 +121,24 @@ def map_trees(
         )
     parameters = saved_parameters("map-trees", settings, reading)
     return Result("map-trees", parameters | tree_parameters(settings, top, result), found)
+
+
+def islands(
+    data: Any, *, annotation: str | os.PathLike[str] | None = None, **options: Unpack[_Islands]
+) -> Result:
+    """The foreign DNA of one genome, whose records are `data`: anything that `fit` takes.
+
+    The genes of each island come from the file `annotation`, or else from the features of a
+    GenBank file or of Biopython records.
+    """
+    from bctseg.analysis.islands.find import find_islands
+    from bctseg.readers.genomes import as_genome
+
+    settings, reading, runtime = _split("islands", options)
+    parameters = island_parameters(settings.circular, reading)
+    genome = as_genome(data, annotation, reading, runtime.reporter)
+    with runtime:
+        return Result("islands", parameters, find_islands(genome, settings.circular, runtime))
 
 
 def _segment(command: str, data: Any, options: Mapping[str, Any]) -> Result:

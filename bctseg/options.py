@@ -23,6 +23,7 @@ POSTERIOR_TABLES = (
     "changes", "segments", "number", "locations", "classes", "class-number", "series",
 )  # fmt: skip
 TREE_TABLES = ("leaves", "trees", "stationary")
+ISLAND_TABLES, ISLAND_FORMATS = ("islands", "strands", "probability"), ("gff3", "fasta")
 FIGURE_FORMATS = ("png", "svg", "pdf", "txt")
 
 
@@ -167,7 +168,10 @@ TABLE = (
                commands="watch"),
         Option("region", "ID[:FROM-TO]", TEXTS,
                "Only this record or stretch, as in samtools. May repeat.", (),
-               commands=f"{_READERS} watch plot"),
+               commands=f"{_READERS} watch plot islands"),
+        Option("annotation", "FILE", TEXTS,
+               "GFF3 or GenBank that names the genes of each island. Once for each INPUT.", (),
+               commands="islands"),
         Option("column", "NAME|N", TEXT, "The table's column of values, by name or number from 1."),
         Option("label_column", "NAME|N", TEXT,
                "A column, such as a date, to show beside each change."),
@@ -181,7 +185,7 @@ TABLE = (
         Option("beta", "P", PROBABILITY,
                "Prior weight of a leaf. Default: 1 - 2^(1-m), for m symbols."),
         Option("circular", "", SWITCH, "Records are circles, such as plasmids.", False,
-               commands="fit exact map-trees", excludes=("sampler",)),
+               commands="fit exact map-trees islands", excludes=("sampler",)),
     ),
     *section(
         MODEL, "fit exact",
@@ -248,19 +252,22 @@ TABLE = (
                commands="map-trees"),
         Option("output", "FILE", PATH,
                "Write here, whole or not at all. The extension implies the format.",
-               commands=f"{_READERS} export plot simulate", short="-o"),
+               commands=f"{_READERS} export plot simulate islands", short="-o"),
         Option("output", "FILE", PATH,
                "Write here once the input has ended. For a live stream, redirect with > instead.",
                commands="watch", short="-o"),
-        _format("fit exact export map-trees",
+        _format("fit exact map-trees",
                 "Default: tsv. JSON holds everything, for plot and export.", "tsv", "json", "bed"),
+        _format("islands export", "Default: tsv. JSON holds everything, for plot and export. "
+                "GFF3 and FASTA are for islands.", "tsv", "json", "bed", *ISLAND_FORMATS),
         _format("predict", "Default: tsv.", "tsv", "json"),
         _format("plot", "Default: the extension of -o; without -o, txt.", *FIGURE_FORMATS),
         _format("simulate", "Default: fasta for DNA, protein or several records.", "fasta", "text"),
         _table("fit", _CHANGES_OR_SEGMENTS, *POSTERIOR_TABLES),
         _table("exact", _CHANGES_OR_SEGMENTS, *(t for t in POSTERIOR_TABLES if "class" not in t)),
         _table("export", "that of the command that made the result",
-               *POSTERIOR_TABLES, *TREE_TABLES),
+               *POSTERIOR_TABLES, *TREE_TABLES, *ISLAND_TABLES),
+        _table("islands", "islands, or probability for bedGraph", *ISLAND_TABLES),
         _table("map-trees", "trees",
                "trees", "leaves", "stationary", "segments", "classes", "counts"),
         _table("predict", "predictions", "predictions", "summary"),
@@ -271,10 +278,10 @@ TABLE = (
                "Default with -o NAME.fa: NAME.truth.tsv.", commands="simulate"),
     ),
     *section(
-        "Options", f"{_READERS} export plot simulate watch",
+        "Options", f"{_READERS} export plot simulate watch islands",
         Option("threads", "N", whole(0),
                "Default: {}; 0 is all cores. Never changes the output.", 1,
-               commands=_READERS, short="-j"),
+               commands=f"{_READERS} islands", short="-j"),
         Option("show_trees", "", SWITCH, "Draw the MODEL's trees on standard error.", False,
                commands="simulate"),
         Option("quiet", "", SWITCH, "No summary or progress. Warnings stay.", False, short="-q"),

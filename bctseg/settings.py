@@ -99,3 +99,10 @@ def saved_parameters(command: str, settings: Settings, reading: ReadOptions) -> 
         values["depth"] = settings.context_depth
     plain = {name: v.item() if hasattr(v, "item") else v for name, v in values.items()}
     return plain | {name: getattr(reading, name) for name in ("alphabet", "bins", "column")}
+
+
+def island_parameters(circular: bool, reading: ReadOptions) -> dict[str, Any]:
+    """All that shapes a result of `islands`."""
+    if circular and reading.region:
+        raise UsageError("a region is not a circle: --circular cannot be combined with --region")
+    return {"circular": bool(circular)}

@@ -62,7 +62,7 @@ def assemble(
         posterior.log_evidence,
         posterior.log_evidence_no_change,
         diagnostics=posterior.diagnostics,
-        composition=_composition(record),
+        composition=composition_of(record),
         labels=_labels(record),
         warnings=warnings,
         method=posterior.method,
@@ -94,7 +94,8 @@ def _segment(record: Record, start: int, end: int, description: _Columns) -> Seg
     return Segment(start, end, described, frequencies.tolist())
 
 
-def _composition(record: Record) -> Composition | None:
+def composition_of(record: Record) -> Composition | None:
+    """Symbol frequencies along a record, for figures."""
     if not record.alphabet or not len(record):
         return None
     width = max(_NARROWEST_BIN, -(-len(record) // _COMPOSITION_BINS))

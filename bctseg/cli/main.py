@@ -13,6 +13,7 @@ from bctseg.version import __version__
 COMMANDS = {
     "fit": "Find the number and places of changes, by MCMC.",
     "exact": "Find them with no sampling error.",
+    "islands": "Find foreign DNA in the genome of a bacterium.",
     "map-trees": "Give each segment's most probable context tree.",
     "plot": "Draw a saved result, to a file or in the terminal.",
     "export": "Write any table from saved results.",
@@ -24,6 +25,7 @@ COMMANDS = {
 _EXAMPLES = """
 bctseg fit genome.fa
 bctseg fit genome.fa -o genome.json && bctseg plot genome.json -o genome.png
+bctseg islands bacterium.fa.gz
 bctseg fit prices.csv --column close --model gaussian
 """
 _BLAS_THREADS = (

@@ -14,20 +14,23 @@ if TYPE_CHECKING:
     from bctseg.results.types import RecordResult
 
 _FORMATS = {".json": "json", ".bed": "bed"} | dict.fromkeys(BEDGRAPH, "bed")
+_ISLAND_FORMATS = dict.fromkeys((".gff3", ".gff"), "gff3")
+_ISLAND_FORMATS |= dict.fromkeys((".fa", ".fasta", ".fna", ".fas"), "fasta")
 
 
-def layout_from(values: dict[str, Any]) -> Layout:
+def layout_from(values: dict[str, Any], islands: bool = False) -> Layout:
     """What `-o`, `--format`, `--table` and `--bin-width` ask for, among a command's keywords."""
+    formats = _FORMATS | _ISLAND_FORMATS if islands else _FORMATS
     chosen, table, ending = values.get("format"), values.get("table"), extension(values["output"])
     if chosen is None and ending in FIGURES:
         raise UsageError(
             f"save the result with -o FILE.json, then draw it with plot -o FILE{ending}"
         )
     if chosen is None:
-        refuse_other_formats(values["output"], _FORMATS, "choose another name, or give --format")
+        refuse_other_formats(values["output"], formats, "choose another name, or give --format")
     if chosen is None and ending in (".csv", ".xls"):  # A spreadsheet opens these all the same.
         terminal.say("warning", f"{values['output']} will hold tab-separated text")
-    implied = _FORMATS.get(ending, "tsv")
+    implied = formats.get(ending, "tsv")
     if chosen in (None, "bed") and implied == "bed" and ending != ".bed":
         table = table or "locations"
     return Layout(chosen or implied, table, values.get("bin_width"))

@@ -17,6 +17,7 @@ def faults(record: RecordResult) -> Iterator[str]:
     yield from _position_faults(record)
     yield from _probability_faults(record)
     yield from _alphabet_faults(record)
+    yield from _island_faults(record)
 
 
 def _position_faults(record: RecordResult) -> Iterator[str]:
@@ -54,6 +55,28 @@ def _probability_faults(record: RecordResult) -> Iterator[str]:
             yield f"a probability of its {name} is not between 0 and 1"
     if record.number == []:
         yield "its number is empty"
+
+
+def _island_faults(record: RecordResult) -> Iterator[str]:
+    islands, strands, track = record.islands or [], record.strands or [], record.island_probability
+    if len({part is None for part in (record.host, record.islands, record.strands, track)}) > 1:
+        yield "it has only part of a result of islands"
+    if track is None:
+        return
+    if {column.shape for column in vars(track).values()} != {(len(track.start),)}:
+        yield "the lists of its island_probability differ in length"
+    places = [*track.start, *track.end, *(p for s in strands for p in (s.start, s.end))]
+    places += [p for island in islands for p in (island.start, island.end)]
+    if not all(record.start <= place <= record.end for place in places):
+        yield "an island, a strand or a probability lies outside it"
+    if not all(0 <= p <= 1 for p in [*track.probability, *(i.probability for i in islands)]):
+        yield "a probability of its islands is not between 0 and 1"
+    if any(
+        not i.length == len(i.sequence) == (i.end - i.start) % record.length + 1 for i in islands
+    ):
+        yield "the ends, length and sequence of an island disagree"
+    if any(strand.strand not in ("+", "-") for strand in strands):
+        yield "a strand is neither + nor -"
 
 
 def _alphabet_faults(record: RecordResult) -> Iterator[str]:

@@ -29,8 +29,9 @@ def merge(named_results: Iterable[tuple[str, Result]]) -> Result:
     return replace(first, records=records)
 
 
-def _stretches(result: Result) -> Iterator[tuple[str, int]]:
-    return ((record.id, record.start) for record in result.records)
+def _stretches(result: Result) -> Iterator[tuple[str, int, str]]:
+    """The contigs of different genomes may share an id."""
+    return ((r.id, r.start, r.host.genome if r.host else "") for r in result.records)
 
 
 def _difference(first: Result, second: Result) -> str | None:

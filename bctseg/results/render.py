@@ -10,6 +10,7 @@ from bctseg.results import json_writer
 from bctseg.results.bed import bed_lines
 from bctseg.results.bed_order import sorted_bed
 from bctseg.results.choices import TREE_TABLES, Layout
+from bctseg.results.island_formats import island_text
 from bctseg.results.tables import ROW_TABLES, Row
 from bctseg.results.text import header_line, row_line
 from bctseg.results.tracks import TRACK_COLUMNS, track_lines
@@ -42,6 +43,9 @@ def render(
     if layout.format == "json":
         return _json(result)
     table = layout.table_for(result.command, result.parameters)
+    if result.command == "islands":
+        circles = bool(result.parameters.get("circular"))
+        return island_text(result.records, layout.format, table, circles, warn)
     width = layout.bin_width or 1
     if layout.format == "bed":
         circular = bool(result.parameters.get("circular"))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from bctseg.arrays import Floats, Ints
+from bctseg.results.island_types import Host, Island, IslandProbability, Strand
 from bctseg.version import __version__
 
 FORMAT_VERSION = 1
@@ -185,6 +186,10 @@ class RecordResult:
     parameters: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     method: str | None = None
+    host: Host | None = None
+    islands: list[Island] | None = None
+    strands: list[Strand] | None = None
+    island_probability: IslandProbability | None = None
 
     @property
     def end(self) -> int:

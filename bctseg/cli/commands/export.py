@@ -21,7 +21,7 @@ def command(**values: Any) -> None:
     Several results are merged in order, if the same command and options made them. With - or no
     RESULT, standard input is read.
     """
-    layout = layout_from(values)
+    layout = layout_from(values, islands=True)
     sources = checked_sources(values["results"], "RESULT")
     with open_output(values["output"], sources) as output:
         result = load_result(*sources)

@@ -59,7 +59,9 @@ def call_islands(
                 ends = [End(first, first, first, False), End(last, last, last, False)]
             else:
                 places = _ends(smoothed, chain, here, low, high)
-                ends = [End(*bins[at].tolist(), open) for at, open in zip(places, cut, strict=True)]
+                ends = [
+                    End._make([*bins[at].tolist(), c]) for at, c in zip(places, cut, strict=True)
+                ]
             score = _foreignness(evidence[bins[low:high]], smoothed.posterior[low:high], chain)
             calls.append(Call(ends[0], ends[1], float(here[low:high].mean()), score))
     return calls, probability

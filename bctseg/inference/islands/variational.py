@@ -15,8 +15,6 @@ from bctseg.inference.islands.passes import Pass, sample, whole
 from bctseg.inference.islands.regions import RegionChain, RegionPrior, constrained
 from bctseg.models.tied_trees import classes as trees
 from bctseg.models.tied_trees.classes import EXPRESSED, HOST, NATIVE, RIBOSOMAL_RNA
-from bctseg.models.tied_trees.forward_backward import BIN
-from bctseg.models.tied_trees.words import BLANK
 from bctseg.runtime import Runtime
 
 _HOST_ROUNDS = 18
@@ -26,13 +24,6 @@ PASSES = _CLASS_ROUNDS + 3
 """The steps of progress: the host, the landmarks, each round and the last pass."""
 
 
-class Host(NamedTuple):
-    """The host's trees, and the bits a base that they save over one tree that knows no phase."""
-
-    trees: Floats
-    periodicity: float
-
-
 class Fit(NamedTuple):
     """The evidence (bins, 8) for each class, and the expected coding bases (bins, 2) by strand."""
 
@@ -40,23 +31,24 @@ class Fit(NamedTuple):
     coding: Floats32
 
 
-def fit_host(genome: Genome, runtime: Runtime) -> Host:
-    """One class, on a sample of the genome."""
+def fit_genome(genome: Genome, runtime: Runtime, advance: Callable[[float], None]) -> Fit:
+    """The host alone, then all the classes. `advance` hears of each of the `PASSES`."""
+    host = fit_host(genome, runtime)
+    advance(1)
+    return _fit_classes(genome, host, runtime, advance)
+
+
+def fit_host(genome: Genome, runtime: Runtime) -> Floats:
+    """The trees of one class, from a sample of the genome."""
     pieces, everywhere = sample(genome), np.ones((genome.bins, 1))
     host = trees.crude_host(genome.frequencies)
     for _ in range(_HOST_ROUNDS):
         (counts,), _ = Pass(genome, pieces, [host], runtime).smooth(everywhere)
         host = trees.learnt(counts)
-    evidence = Pass(genome, pieces, [host, trees.aperiodic(counts)], runtime).evidence
-    periodic, plain = evidence.sum(axis=0, dtype=np.float64)
-    scored = sum(
-        np.count_nonzero(genome.words[piece.start * BIN : piece.end * BIN, 0] != BLANK)
-        for piece in pieces
-    )
-    return Host(host, float((periodic - plain) / max(scored, 1) / np.log(2)))
+    return host
 
 
-def fit_classes(
+def _fit_classes(
     genome: Genome, host: Floats, runtime: Runtime, advance: Callable[[float], None]
 ) -> Fit:
     """All eight classes, from a first host.

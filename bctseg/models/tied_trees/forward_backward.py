@@ -7,9 +7,9 @@ anew, so P(s → u) = (1 − r)·[u follows s] + r·weight(u). Phases move by re
 
 import numpy as np
 
-from bctseg.arrays import Floats32, Words
 from bctseg._numba.jit import inlined, lean_kernel
 from bctseg._numba.lanes import LANES, Lanes, load, spread, store
+from bctseg.arrays import Floats32, Words
 
 TREES = 4
 BIN = 100
@@ -31,11 +31,13 @@ Strand = tuple[Lanes, Lanes, Lanes, Lanes]
 
 @inlined
 def _get(array: Floats32, at: int) -> Strand:
+    """The four states of a strand, from this flat offset on."""
     return load(array, at), load(array, at + 8), load(array, at + 16), load(array, at + 24)
 
 
 @inlined
 def _put(array: Floats32, at: int, x: Strand) -> None:
+    """The inverse of `_get`."""
     store(array, at, x[0])
     store(array, at + 8, x[1])
     store(array, at + 16, x[2])
@@ -44,38 +46,50 @@ def _put(array: Floats32, at: int, x: Strand) -> None:
 
 @inlined
 def _times(x: Strand, y: Strand) -> Strand:
+    """x ∘ y."""
     return x[0] * y[0], x[1] * y[1], x[2] * y[2], x[3] * y[3]
 
 
 @inlined
 def _plus(x: Strand, y: Strand) -> Strand:
+    """x + y."""
     return x[0] + y[0], x[1] + y[1], x[2] + y[2], x[3] + y[3]
 
 
 @inlined
 def _scaled(x: Strand, by: Lanes) -> Strand:
+    """x, with a factor for each class."""
     return x[0] * by, x[1] * by, x[2] * by, x[3] * by
 
 
 @inlined
 def _total(plus: Strand, minus: Strand) -> Lanes:
+    """The sum of each class's eight states."""
     both = _plus(plus, minus)
     return (both[0] + both[1]) + (both[2] + both[3])
 
 
 @inlined
 def _advanced(x: Strand, stay: Lanes, phase: Lanes, aperiodic: Lanes) -> Strand:
+    """A step in which phase k becomes k + 1. `phase` and `aperiodic` come in by a redraw."""
     return x[2] * stay + phase, x[0] * stay + phase, x[1] * stay + phase, x[3] * stay + aperiodic
 
 
 @inlined
 def _set_back(x: Strand, stay: Lanes, phase: Lanes, aperiodic: Lanes) -> Strand:
+    """The same, with phase k becoming k − 1."""
     return x[1] * stay + phase, x[2] * stay + phase, x[0] * stay + phase, x[3] * stay + aperiodic
 
 
 @inlined
 def _forward_bin(
-    emissions: Floats32, words: Words, low: int, plus: Strand, minus: Strand, kept: Floats32, keep: bool
+    emissions: Floats32,
+    words: Words,
+    low: int,
+    plus: Strand,
+    minus: Strand,
+    kept: Floats32,
+    keep: bool,
 ) -> tuple[Strand, Strand]:
     """Move α over the bin at `low`. Keep each α in `kept`, or else each scale that it loses."""
     stay, one = spread(1 - REDRAW), spread(1)
@@ -118,7 +132,9 @@ def forward(
         if place >= 0:
             _put(entering, place * STATES, plus)
             _put(entering, place * STATES + _STRAND, minus)
-        plus, minus = _forward_bin(emissions, words, (place + halo) * BIN, plus, minus, scratch, False)
+        plus, minus = _forward_bin(
+            emissions, words, (place + halo) * BIN, plus, minus, scratch, False
+        )
         for lane in range(LANES if place >= 0 else 0):
             product = 1.0
             for run in range(BIN // _RESCALE):

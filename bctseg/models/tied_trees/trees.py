@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from bctseg.arrays import Floats
 from bctseg._numba.jit import inlined, kernel
-from bctseg.models.context_tree.prior import TreePrior
 from bctseg._numba.vector_math import log_add
+from bctseg.arrays import Floats
+from bctseg.models.context_tree.prior import TreePrior
 
 
 @inlined

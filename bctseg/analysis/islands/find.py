@@ -1,0 +1,70 @@
+"""One genome, from its records to their results."""
+
+from bctseg.analysis.assemble import composition_of
+from bctseg.analysis.islands.coordinates import gc_counts, island_of, probability_track, strands_of
+from bctseg.analysis.islands.genes import annotated
+from bctseg.analysis.islands.suitability import check_genome
+from bctseg.errors import blaming
+from bctseg.inference.islands.calls import call_islands
+from bctseg.inference.islands.genome import lay_out
+from bctseg.inference.islands.regions import RegionChain, RegionPrior
+from bctseg.inference.islands.variational import PASSES, fit_genome
+from bctseg.models.tied_trees.classes import RIBOSOMAL_RNA
+from bctseg.readers.genomes import GenomeInput
+from bctseg.records import Record
+from bctseg.results.island_types import Host, Island
+from bctseg.results.types import RecordResult
+from bctseg.runtime import Runtime
+
+_WHOLE_GENOME = 1_000_000
+_NO_RNA = "no bacterial rRNA was found; if this is no bacterium, its own rRNA may be called"
+
+
+def find_islands(given: GenomeInput, circular: bool, runtime: Runtime) -> list[RecordResult]:
+    """A result for each record, in input order. All share one host."""
+    records, reporter = given.records, runtime.reporter
+    with blaming(given.source):
+        periodic, caveats = check_genome(records)
+    for caveat in caveats:
+        reporter.warn(f"{given.source}: {caveat}")
+    with reporter.task(given.name, PASSES) as advance:
+        genome = lay_out([record.values for record in records], [circular] * len(records))
+        fit = fit_genome(genome, runtime, advance)
+    if sum(map(len, records)) > _WHOLE_GENOME and RIBOSOMAL_RNA not in genome.landmark:
+        reporter.note(f"{given.source}: {_NO_RNA}")
+    chain = RegionChain(fit.evidence.shape[1], RegionPrior())
+    found, tracks = [], []
+    for record, contig in zip(records, genome.contigs, strict=True):
+        calls, probability = call_islands(contig, fit.evidence, chain)
+        islands = sorted((island_of(c, contig, record) for c in calls), key=lambda i: i.start)
+        if given.genes is not None:
+            genes = given.genes.get(record.id, [])
+            islands = [annotated(island, genes, record, circular) for island in islands]
+        found.append(islands)
+        tracks.append(probability_track(probability, contig, record))
+    host = Host(given.name, _host_gc(records, found), round(periodic, 4))
+    return [
+        RecordResult(
+            *(record.id, record.start, len(record), contig.scored, list("ACGT")),
+            segments=[],
+            composition=composition_of(record),
+            warnings=caveats,
+            method="variational",
+            host=host,
+            islands=islands,
+            strands=strands_of(fit.coding, contig, record),
+            island_probability=track,
+        )
+        for record, contig, islands, track in zip(
+            records, genome.contigs, found, tracks, strict=True
+        )
+    ]
+
+
+def _host_gc(records: list[Record], found: list[list[Island]]) -> float:
+    strong, known = map(sum, zip(*(gc_counts(record.values) for record in records), strict=True))
+    for islands in found:
+        for island in islands:
+            strong -= island.sequence.count("G") + island.sequence.count("C")
+            known -= island.length - island.sequence.count("N")
+    return round(strong / max(known, 1), 4)
