@@ -82,7 +82,7 @@ def _fit_classes(
 
 
 def _weights(genome: Genome, evidence: Floats32) -> tuple[Floats, Floats]:
-    """The probability (bins, classes) that a bin has a class and is outside an island, or in one."""
+    """The probability (bins, classes) that a bin has a class, outside an island and inside one."""
     classes = evidence.shape[1]
     chain = RegionChain(classes, RegionPrior())
     outside, inside = np.zeros(evidence.shape), np.zeros(evidence.shape)

@@ -24,7 +24,7 @@ STATES = 2 * _STRAND
 SCRATCH = BIN * STATES
 FLOOR = 1e-3
 _RESCALE = 10
-"""Steps between rescalings. Emissions are at least `FLOOR`, so float32 cannot underflow in so few."""
+"""Steps between rescalings. Emissions are at least `FLOOR`, so float32 cannot underflow."""
 
 Strand = tuple[Lanes, Lanes, Lanes, Lanes]
 
