@@ -19,19 +19,18 @@ from bctseg.models.tied_trees.forward_backward import BIN
 class RegionPrior(NamedTuple):
     """Lengths are means, in bases. `..._every` is the mean distance to the next such thing.
 
-    The first four were chosen on seven labelled genomes and on planted DNA, from a broad plateau:
-    `validation/_island_benchmark.py` leaves each genome out in turn. The rest are round figures
-    for bacteria.
+    They were chosen on seven labelled genomes and on planted DNA. `validation/islands.py` chooses
+    the three that matter most again, with each genome left out in turn.
     """
 
     temper: float = 0.25
     """The power of the likelihood. Bases of one gene share its quirks, so each says less."""
-    odd_gene_every: float = 5_000
+    odd_gene_every: float = 10_000
     odd_gene: float = 500
     ordinary_gene_every: float = 10_000
     ordinary_gene: float = 2_000
-    island_every: float = 330_000
-    island: float = 15_000
+    island_every: float = 200_000
+    island: float = 25_000
     foreign_class: float = 3_300
     expressed_every: float = 33_000
     expressed: float = 3_000
