@@ -8,6 +8,7 @@ import matplotlib
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from bctseg.plots.islands.maps import draw_maps
 from bctseg.plots.overview import draw_overview
 from bctseg.plots.page import Page
 from bctseg.plots.record import draw_record
@@ -35,6 +36,8 @@ def draw(views: list[View], result: Result) -> Figure:
     page = Page()
     if result.command == "map-trees":
         draw_trees(page, views, result)
+    elif result.command == "islands":
+        draw_maps(page, views)
     elif len(views) == 1:
         draw_record(page, views[0], result)
     else:

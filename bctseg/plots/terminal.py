@@ -8,6 +8,7 @@ import numpy as np
 from bctseg.arrays import Floats
 from bctseg.plots import wording
 from bctseg.plots.branches import trees_in_view
+from bctseg.plots.islands.text import island_lines
 from bctseg.plots.labels import axis_labels
 from bctseg.plots.view import View, bin_width, likely_range, rows_of, summed
 from bctseg.plots.wording import NOT_CONVERGED, extent, name_of, shortened
@@ -29,6 +30,8 @@ def render_text(views: list[View], result: Result, width: int, unicode: bool = T
     """Lines of at most `width` characters."""
     if result.command == "map-trees":
         lines = _trees(views, width)
+    elif result.command == "islands":
+        lines = island_lines(views, width)
     elif len(views) == 1:
         lines = _record(views[0], result, width)
     else:

@@ -30,7 +30,8 @@ def command(**values: Any) -> None:
     """Draw a saved JSON result: to a PNG, SVG or PDF file, or without -o in the terminal.
 
     One record is drawn in full, and several as an overview; --region picks one or zooms in. A
-    result of map-trees is drawn as trees. With - or no RESULT, standard input is read.
+    result of map-trees is drawn as trees, and one of islands as a map of the genome. With - or no
+    RESULT, standard input is read.
     """
     from bctseg.readers.regions import parse_region
 

@@ -15,11 +15,13 @@ from bctseg.results.text import counted, printable
 from bctseg.results.types import RecordResult
 
 MEGABASE = 1_000_000
+_BACTERIUM = range(MEGABASE // 2, 16 * MEGABASE)
 
 _CLASSES_HINT = (
     "Try --classes auto. Without it each segment must learn its own tree, "
     "which hides the short and recurring ones of a genome."
 )
+_ISLANDS_HINT = "For the foreign DNA of a bacterium, use bctseg islands."
 _STRIP_WIDTH = 24
 
 
@@ -39,7 +41,7 @@ class Summary:
         self._command, self._parameters, self._progress = command, parameters, progress
         self._only: RecordResult | None = None
         self._listed: list[_Listed] = []
-        self._changes = self._changed = self._unconverged = self._longest = 0
+        self._changes = self._changed = self._unconverged = self._longest = self._dna = 0
 
     def watch(self, records: Iterable[RecordResult]) -> Iterator[RecordResult]:
         for record in records:
@@ -50,6 +52,7 @@ class Summary:
             self._changed += bool(record.changes)
             self._unconverged += record.unconverged
             self._longest = max(self._longest, record.length)
+            self._dna += record.length * (record.alphabet == list("ACGT"))
             self._list(record)
             yield record
 
@@ -70,6 +73,8 @@ class Summary:
         plain = reads_symbols(self._parameters) and not self._parameters.get("classes")
         if plain and self._command == "fit" and self._longest >= MEGABASE:
             body += ["", facts({"Tip": _CLASSES_HINT})]
+        if self._command == "fit" and self._dna in _BACTERIUM:
+            body += ["", facts({"Islands": _ISLANDS_HINT})]
         terminal.show("", self._heading(title), "", *body)
 
     def _heading(self, title: str) -> Text:

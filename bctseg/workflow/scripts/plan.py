@@ -12,12 +12,13 @@ from bctseg.cli.failures import exit_status
 from bctseg.errors import UsageError
 from bctseg.options import flag
 from bctseg.readers import read_records
+from bctseg.readers.genomes import genome_names
 from bctseg.records import Record
 from bctseg.settings import ReadOptions, Settings
 
 # Each record is an argument, and a command line has a limit.
 MOST_RECORDS = 1000
-NOT_FOR_JOBS = ("region", "share_classes", "output", "format", "table", "bin_width")
+NOT_FOR_JOBS = ("region", "share_classes", "output", "format", "table", "bin_width", "annotation")
 
 
 def checked_reading(command: str, options: list[str]) -> ReadOptions:
@@ -47,7 +48,7 @@ def batches(records: Iterable[Record], job_length: int) -> Iterator[list[str]]:
 
 def selections(path: str, reading: ReadOptions, params: Any) -> list[list[str]]:
     """For each job on a file, the arguments that choose its records."""
-    if params.scatter == "files":
+    if params.scatter == "files" or params.command == "islands":  # A genome shares one host.
         return [[]]
     groups = list(batches(read_records(path, reading, Silent()), params.job_length))
     every_id = [id for ids in groups for id in ids]
@@ -59,6 +60,8 @@ def selections(path: str, reading: ReadOptions, params: Any) -> list[list[str]]:
 
 def plan(paths: list[str], folder: Path, params: Any) -> None:
     reading = checked_reading(params.command, params.options)
+    if params.command == "islands" and genome_names(paths) != [genome_names([p])[0] for p in paths]:
+        raise UsageError("a genome is named after its file, so no two inputs may share a name")
     jobs = [
         ["bctseg", params.command, path, *params.options, *selection]
         for path in paths
