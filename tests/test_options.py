@@ -26,7 +26,7 @@ def keywords(function):
     return {each.name: each.annotation for each in named} | unpacked.__annotations__
 
 
-@pytest.mark.parametrize("command", ["fit", "exact", "map-trees"])
+@pytest.mark.parametrize("command", ["fit", "exact", "map-trees", "islands"])
 def test_a_function_has_the_options_of_its_command_with_their_types(command):
     rows, typed = options_of(command), keywords(getattr(bctseg, command.replace("-", "_")))
     assert typed.keys() == rows.keys() - ONLY_IN_A_SHELL

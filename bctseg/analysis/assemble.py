@@ -94,11 +94,11 @@ def _segment(record: Record, start: int, end: int, description: _Columns) -> Seg
     return Segment(start, end, described, frequencies.tolist())
 
 
-def composition_of(record: Record) -> Composition | None:
+def composition_of(record: Record, bins: int = _COMPOSITION_BINS) -> Composition | None:
     """Symbol frequencies along a record, for figures."""
     if not record.alphabet or not len(record):
         return None
-    width = max(_NARROWEST_BIN, -(-len(record) // _COMPOSITION_BINS))
+    width = max(_NARROWEST_BIN, -(-len(record) // bins))
     grid = np.pad(record.values, (0, -len(record) % width), constant_values=MISSING)
     grid = grid.reshape(-1, width)
     counts = np.stack([(grid == code).sum(axis=1) for code in range(len(record.alphabet))], axis=1)

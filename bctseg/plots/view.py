@@ -39,11 +39,12 @@ class Bins(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """Positions `first` to `last` of a record."""
+    """Positions `first` to `last` of a record. `picked` says that a region asked for them."""
 
     record: RecordResult
     first: int
     last: int
+    picked: bool = False
 
     @classmethod
     def whole(cls, record: RecordResult) -> "View":

@@ -13,6 +13,7 @@ import pytest
 from bctseg.errors import UsageError
 from bctseg.records import Record
 from bctseg.workflow.scripts.plan import batches, checked_reading, selections
+from tests.bacterium import bases, letters
 from tests.process import BCTSEG, ROOT, environment, fasta, path_with_command, run, two_halves
 
 # The first job on the record "c" is killed once it has opened its output.
@@ -131,3 +132,14 @@ def test_a_file_with_a_copied_record_is_one_job(tmp_path):
 def test_options_that_jobs_cannot_share_are_refused(options):
     with pytest.raises(UsageError, match=r"cannot be split|files go in inputs"):
         checked_reading("fit", options.split())
+
+
+def test_islands_get_a_job_for_each_genome(snakemake):
+    chromosome = letters(bases())
+    Path("a.fa").write_text(fasta(a1=chromosome[:300_000], a2=chromosome[300_000:]))
+    Path("b.fa").write_text(fasta(b=chromosome[::-1]))
+    snakemake("--cores", "1", "--config", "inputs=a.fa b.fa", "command=islands", "job_length=9")
+    assert len(calls_of("islands")) == 2
+    for name in ("result.json", "islands.gff3", "probability.bedgraph"):
+        run("islands", "a.fa", "b.fa", "-o", name)
+        assert Path("results", name).read_bytes() == Path(name).read_bytes()

@@ -16,6 +16,7 @@ from bctseg.results.island_types import Host, Island
 from bctseg.results.types import RecordResult
 from bctseg.runtime import Runtime
 
+_GC_WINDOW = 1000
 _WHOLE_GENOME = 1_000_000
 _NO_RNA = "no bacterial rRNA was found; if this is no bacterium, its own rRNA may be called"
 
@@ -47,7 +48,7 @@ def find_islands(given: GenomeInput, circular: bool, runtime: Runtime) -> list[R
         RecordResult(
             *(record.id, record.start, len(record), contig.scored, list("ACGT")),
             segments=[],
-            composition=composition_of(record),
+            composition=composition_of(record, len(record) // _GC_WINDOW + 1),
             warnings=caveats,
             method="variational",
             host=host,

@@ -65,7 +65,7 @@ def _views(result: "Result", regions: Sequence["Region"]) -> list["View"]:
     views = [] if regions else wholes
     for region in regions:
         spans = [(v, region.within(v.record.id, v.first, v.last)) for v in wholes]
-        named = [View(view.record, *span) for view, span in spans if span is not None]
+        named = [View(view.record, *span, True) for view, span in spans if span is not None]
         if not named:
             raise no_such_record(region, [record.id for record in result.records])
         if all(view.length <= 0 for view in named):

@@ -38,8 +38,8 @@ def draw_circle(page: Page, tracks: Tracks) -> None:
     axes.text(0, 0, drawable(tracks.title(22)), ha="center", va="center", weight="bold")
     page.key(colours.KEY)
     page.remark(
-        f"From the outside in: islands by number; probability, 0 to 1; GC, within {widest:.0%} "
-        "of the host's; the strand that most genes are on."
+        "From the outside in: islands by number; probability, 0 to 1; "
+        f"GC, up to {100 * widest:.0f} points from the host's; the strand that most genes are on."
     )
 
 

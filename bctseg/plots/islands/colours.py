@@ -10,8 +10,8 @@ GENE, RNA = SLATE, colour(1)
 KEY = [
     ("Island", ISLAND),
     ("Probability", PROBABILITY),
-    ("GC above the host's", GC_ABOVE),
-    ("GC below", GC_BELOW),
+    ("GC over host", GC_ABOVE),
+    ("GC under", GC_BELOW),
     ("Genes on +", PLUS),
     ("Genes on −", MINUS),
 ]

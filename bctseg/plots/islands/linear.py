@@ -59,7 +59,7 @@ def draw_linear(page: Page, tracks: Tracks) -> None:
     _positions(rows[-1], tracks)
     page.key(key)
     if close and tracks.islands:
-        page.remark("A black line spans the 95% interval of an end.")
+        page.remark("Black lines span the 95% intervals of starts (upper) and ends (lower).")
 
 
 def draw_islands(axes: Axes, tracks: Tracks, bottom: float, height: float) -> None:
@@ -144,15 +144,15 @@ def _arrow(axes: Axes, gene: Gene, low: float, high: float, head: float) -> None
 def _positions(axes: Axes, tracks: Tracks) -> None:
     if len(tracks.views) == 1:
         (view,) = tracks.views
-        scale = axes.secondary_xaxis(
-            "bottom", (lambda x: x + view.first - 0.5, lambda x: x - view.first + 0.5)
-        )
-        position_axis(scale, view, _INCHES)  # type: ignore[arg-type]
+        position_axis(axes, view, _INCHES)
+        names = [label.get_text() for label in axes.get_xticklabels()]
+        axes.set_xticks(axes.get_xticks() - view.first + 0.5, names)
+        axes.set_xlim(0, tracks.length)
         return
-    names = [
+    ids = [
         (offset + view.length / 2, name_of(view, 40))
         for offset, view in zip(tracks.offsets, tracks.views, strict=True)
         if view.length > tracks.length / 100
     ]
-    _labels(axes, tracks, -0.4, names)
+    _labels(axes, tracks, -0.4, ids)
     axes.set_xlabel("Records, end to end", labelpad=14)

@@ -1,5 +1,7 @@
 """The figure that suits some views: a circle, a linear map, or a row for each genome."""
 
+import numpy as np
+
 from bctseg.plots.islands import colours
 from bctseg.plots.islands.circle import draw_circle
 from bctseg.plots.islands.linear import draw_islands, draw_joins, draw_linear
@@ -24,7 +26,7 @@ def draw_maps(page: Page, views: list[View]) -> None:
     page.heading(tracks.title(60), tracks.facts())
     chromosome, *others = tracks.views
     if (
-        all(view.is_whole and view.first == 1 for view in views)
+        all(not view.picked and view.first == 1 for view in views)
         and len(views) <= _MOST_REPLICONS
         and chromosome.length >= _CHROMOSOME_SHARE * tracks.length
     ):
@@ -50,7 +52,7 @@ def _draw_genomes(page: Page, genomes: list[Tracks]) -> None:
         draw_joins(axes, tracks)
         axes.set(xlim=(0, longest), ylim=(0, 1), xticks=[], yticks=[])
         axes.spines[:].set_visible(False)
-    scale = axes.secondary_xaxis(-0.3, (lambda x: x / 1e6, lambda x: x * 1e6))
+    scale = axes.secondary_xaxis(-0.3, (lambda x: np.divide(x, 1e6), lambda x: np.multiply(x, 1e6)))
     scale.set_xlabel("Records, end to end (Mb)")
     page.top += 0.38
     page.key([("Island", colours.ISLAND), ("Host", colours.GROUND)], _NAMES_END)

@@ -45,11 +45,11 @@ def _one(tracks: Tracks, width: int) -> Iterator[str]:
 
 
 def _islands(tracks: Tracks, columns: int) -> str:
-    marks = ["─"] * columns
+    """A full block where most of a column is in islands, and a thin one where some is."""
+    edges, covered = tracks.edges(columns), np.zeros(columns)
     for placed in tracks.islands:
-        low, high = (int(at * columns / tracks.length) for at in (placed.low, placed.high - 1))
-        marks[low : high + 1] = "█" * (high + 1 - low)
-    return "".join(marks)
+        covered += np.diff(np.clip(edges, placed.low, placed.high))
+    return "".join(np.select([covered > edges[1] / 2, covered > 0], ["█", "▎"], "─"))
 
 
 def _blocks(eighths: Floats) -> str:

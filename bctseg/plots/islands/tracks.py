@@ -110,7 +110,7 @@ def host_of(record: RecordResult) -> Host:
 def by_genome(views: list[View]) -> list[Tracks]:
     """Whole records go longest first, since the order of contigs means nothing."""
     genomes: dict[Host, list[View]] = {}
-    if all(view.is_whole for view in views):
+    if not any(view.picked for view in views):
         ranks = {host: n for n, host in enumerate(host_of(view.record) for view in views)}
         views = sorted(views, key=lambda view: (ranks[host_of(view.record)], -view.length))
     for view in views:
