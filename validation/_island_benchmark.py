@@ -81,7 +81,7 @@ def checks(folder: Path) -> Iterator[Check]:
     yield Check(
         "labelled bases: stated probability → share labelled island",
         ", ".join(f"{said:.3f} → {true:.2f}" for said, true in bands),
-        "the highest band at least 0.9 true; the lower ones are known to be too low",
+        "the highest band at least 0.9 true",
         bands[-1][1] >= 0.9,
     )
 

@@ -143,6 +143,27 @@ def test_a_foreign_plasmid_is_one_island():
     assert [(i.start, i.end, i.runs_off) for i in plasmid.islands] == [(1, 15_050, "none")]
 
 
+@pytest.mark.parametrize("unit", [[0], [1, 0, 2]])
+def test_a_long_tandem_repeat_is_no_island_and_leaves_the_host_alone(unit):
+    chromosome, repeat = islands_in(bases(), np.resize(np.array(unit, np.uint8), 40_000))
+    assert places(chromosome) == close_to(ISLANDS)
+    assert repeat.islands == []
+
+
+def test_much_distant_dna_does_not_take_the_place_of_the_host():
+    with pytest.warns(BctsegWarning, match="mixture of genomes"):
+        chromosome, other = islands_in(
+            codon_genome(0, 600_000, 0.35), codon_genome(9, 420_000, 0.7)
+        )
+    assert chromosome.islands == []
+    assert called(other).mean() > 0.99
+
+
+def test_a_fragmented_draft_draws_a_warning():
+    with pytest.warns(BctsegWarning, match="records of under 10,000 bases"):
+        islands_in(*np.array_split(bases(), 100))
+
+
 def test_a_region_keeps_the_coordinates_of_its_record():
     with pytest.warns(BctsegWarning, match="learnt from only 200,000 bases"):
         (record,) = islands_in(bases(), region="c1:100001-300000")
@@ -170,11 +191,11 @@ def test_unsuitable_input_is_refused_with_its_cause():
 
 def test_periodic_windows_are_pearsons_test():
     codes = bases()[:60_000]
-    codes[700] = 255
+    codes[700:800] = codes[1300:3000:40] = 255
     tables = [
-        [np.bincount(window[phase::3], minlength=4) for phase in range(3)]
+        [np.bincount(window[phase::3])[:4] for phase in range(3)]
         for window in codes.reshape(-1, 600)
-        if window.max() < 4
+        if np.mean(window < 4) >= 0.9
     ]
     expected = [chi2_contingency(table).pvalue < 0.01 for table in tables]
     assert periodic_windows(codes).tolist() == expected and len(set(expected)) == 2

@@ -18,6 +18,8 @@ from bctseg.runtime import Runtime
 
 _GC_WINDOW = 1000
 _WHOLE_GENOME = 1_000_000
+_MOST_FOREIGN = 0.4
+"""E. coli O157:H7, which is rich in islands, has under 0.3."""
 _NO_RNA = "no bacterial rRNA was found; if this is no bacterium, its own rRNA may be called"
 
 
@@ -26,8 +28,6 @@ def find_islands(given: GenomeInput, circular: bool, runtime: Runtime) -> list[R
     records, reporter = given.records, runtime.reporter
     with blaming(given.source):
         periodic, caveats = check_genome(records)
-    for caveat in caveats:
-        reporter.warn(f"{given.source}: {caveat}")
     with reporter.task(given.name, PASSES) as advance:
         genome = lay_out([record.values for record in records], [circular] * len(records))
         fit = fit_genome(genome, runtime, advance)
@@ -43,6 +43,11 @@ def find_islands(given: GenomeInput, circular: bool, runtime: Runtime) -> list[R
             islands = [annotated(island, genes, record, circular) for island in islands]
         found.append(islands)
         tracks.append(probability_track(probability, contig, record))
+    share = sum(island.length for each in found for island in each) / sum(map(len, records))
+    if share > _MOST_FOREIGN:
+        caveats.append(f"{share:.0%} of it is called foreign; it may be a mixture of genomes")
+    for caveat in caveats:
+        reporter.warn(f"{given.source}: {caveat}")
     host = Host(given.name, _host_gc(records, found), round(periodic, 4))
     return [
         RecordResult(

@@ -13,6 +13,7 @@ _LEAST, _ENOUGH = 100_000, 500_000
 """Pieces of E. coli give about half of the whole genome's calls at 50 kb, and most at 100 kb."""
 _LARGE, _MOST = 20_000_000, 100_000_000
 """The largest known bacterial genomes have about 16 Mb."""
+_SHORT_CONTIG = 10_000
 _WINDOW = 600
 _CHI_SQUARE = 16.81
 """The 99th percentile for 6 degrees of freedom."""
@@ -46,7 +47,10 @@ def check_genome(records: Sequence[Record]) -> tuple[float, list[str]]:
         raise DataError(
             f"{bases:,} bases are more than one prokaryote has; give each genome a file"
         )
+    short = sum(len(record) for record in records if len(record) < _SHORT_CONTIG)
     caveats = {
+        f"most of it is in records of under {_SHORT_CONTIG:,} bases, so many islands will be "
+        "missed": 2 * short > sum(map(len, records)),
         f"only {structure}, so the calls may mean little": periodic < _WEAK,
         f"the host is learnt from only {bases:,} bases, so islands may be missed": bases < _ENOUGH,
         f"{bases:,} bases are more than one prokaryote has, yet all share one host; "
@@ -56,7 +60,7 @@ def check_genome(records: Sequence[Record]) -> tuple[float, list[str]]:
 
 
 def periodic_windows(bases: Codes) -> Flags:
-    """For each window without N, whether its bases depend on their position modulo 3.
+    """For each window with few N, whether its bases depend on their position modulo 3.
 
     This is Pearson's test of the 3 × 4 table, at 1%. The gain in likelihood from the model's own
     phases would not do: in a mammal, their trees learn repeats and gain as much as in a bacterium.
@@ -68,6 +72,6 @@ def periodic_windows(bases: Codes) -> Flags:
             for phase in range(3)
         ]
     )
-    counts = counts[:, :, counts.sum(axis=(0, 1)) == _WINDOW]
-    expected = counts.mean(axis=0)
+    counts = counts[:, :, counts.sum(axis=(0, 1)) >= 0.9 * _WINDOW]
+    expected = counts.sum(axis=0) * counts.sum(axis=1, keepdims=True) / counts.sum(axis=(0, 1))
     return ((counts - expected) ** 2 / np.maximum(expected, 1e-9)).sum(axis=(0, 1)) > _CHI_SQUARE

@@ -18,6 +18,8 @@ from bctseg.records import MISSING
 
 _GAP = 10
 """This many bins of N part a record as the end of a contig would. Shorter runs are bridged."""
+_BLOCK, _OUTLYING = 50, 3 * 1.4826
+"""GC is compared in blocks of 5 kb. An outlier is three standard deviations out, by the MAD."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +52,14 @@ class Contig:
 class Genome:
     """`contigs` are in input order. `landmark` (bins,) is the class a bin must have, if not `HOST`.
 
-    `frequencies` are those of A, C, G and T over both strands.
+    `typical` (bins,) leaves out outliers in GC. `frequencies` are those of A, C, G and T over both
+    strands of the rest.
     """
 
     contigs: list[Contig]
     words: Words
     landmark: Codes
+    typical: Flags
     frequencies: Floats
 
     @property
@@ -79,6 +83,7 @@ def lay_out(records: Sequence[Codes], circular: Sequence[bool]) -> Genome:
         joined[firsts[which] * BIN :][: len(bases)] = bases
     words = words_of(joined)
     scored = (words[:, 0] != BLANK).reshape(-1, BIN).sum(axis=1)
+    words.reshape(-1, BIN, 2)[_repetitive(words)] = BLANK
     contigs, landmark = [], np.full(edges[-1], HOST, np.uint8)
     for which, (bases, flipped) in enumerate(turned):
         first = firsts[which]
@@ -88,8 +93,11 @@ def lay_out(records: Sequence[Codes], circular: Sequence[bool]) -> Genome:
         total = int(scored[bins].sum())
         contigs.append(Contig(laid, flipped, circular[which], first, stretches, total))
         _mark(laid, landmark[bins])
-    counts = np.array([np.count_nonzero(joined == base) for base in range(4)]) + 1
-    return Genome(contigs, words, landmark, (counts + counts[::-1]) / (2 * counts.sum()))
+    by_bin = joined.reshape(-1, BIN)
+    counts = np.stack([np.count_nonzero(by_bin == base, axis=1) for base in range(4)], axis=1)
+    typical = _typical(counts)
+    sums = counts[typical].sum(axis=0) + 1
+    return Genome(contigs, words, landmark, typical, (sums + sums[::-1]) / (2 * sums.sum()))
 
 
 def runs_of(flags: Flags) -> Ints:
@@ -104,6 +112,29 @@ def _bins_for(length: int) -> int:
 def _turned(bases: Codes) -> tuple[Codes, bool]:
     other = reverse_complement(bases)
     return (other, True) if other.tobytes() < bases.tobytes() else (bases, False)
+
+
+def _repetitive(words: Words) -> Flags:
+    """The bins of short tandem repeats, where most words have come before.
+
+    They say nothing of origin, and a long one would swamp the counts of its few contexts.
+    """
+    ordered = np.sort(words[:, 0].reshape(-1, BIN), axis=1)
+    again = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] != BLANK)
+    return np.count_nonzero(again, axis=1) > 0.7 * BIN
+
+
+def _typical(counts: Ints) -> Flags:
+    """The bins of ordinary GC, from the counts of each base (bins, 4). They give the first host.
+
+    One that had also learnt a large, distant island would lose its own DNA to a foreign class.
+    """
+    blocks = np.add.reduceat(counts, np.arange(0, len(counts), _BLOCK))
+    known = blocks.sum(axis=1)
+    gc = (blocks[:, 1] + blocks[:, 2]) / np.maximum(known, 1)
+    full = known >= known.max() / 2
+    away = np.abs(gc - np.median(gc[full]))
+    return np.repeat(away <= _OUTLYING * np.median(away[full]), _BLOCK)[: len(counts)]
 
 
 def _between_gaps(scored: Flags) -> list[list[int]]:

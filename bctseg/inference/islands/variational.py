@@ -40,10 +40,10 @@ def fit_genome(genome: Genome, runtime: Runtime, advance: Callable[[float], None
 
 def fit_host(genome: Genome, runtime: Runtime) -> Floats:
     """The trees of one class, from a sample of the genome."""
-    pieces, everywhere = sample(genome), np.ones((genome.bins, 1))
+    pieces, typical = sample(genome), genome.typical[:, None].astype(float)
     host = trees.crude_host(genome.frequencies)
     for _ in range(_HOST_ROUNDS):
-        (counts,), _ = Pass(genome, pieces, [host], runtime).smooth(everywhere)
+        (counts,), _ = Pass(genome, pieces, [host], runtime).smooth(typical)
         host = trees.learnt(counts)
     return host
 
@@ -57,6 +57,7 @@ def _fit_classes(
     whatever is least like the host, which is the islands.
     """
     pieces, marked = whole(genome), genome.landmark[:, None] == np.arange(NATIVE)
+    marked[:, HOST] &= genome.typical
     # With one tree in every phase, only the strand is in doubt: rRNA is rich in G as it is read.
     sense = np.broadcast_to([0.26, 0.22, 0.31, 0.21], host.shape)
     counts, _ = Pass(genome, pieces, [host, host, sense], runtime).smooth(marked.astype(float))
