@@ -137,9 +137,11 @@ def test_options_that_jobs_cannot_share_are_refused(options):
 def test_islands_get_a_job_for_each_genome(snakemake):
     chromosome = letters(bases())
     Path("a.fa").write_text(fasta(a1=chromosome[:300_000], a2=chromosome[300_000:]))
-    Path("b.fa").write_text(fasta(b=chromosome[::-1]))
+    Path("b.fa").write_text(fasta(a1=chromosome[::-1]))
     snakemake("--cores", "1", "--config", "inputs=a.fa b.fa", "command=islands", "job_length=9")
     assert len(calls_of("islands")) == 2
-    for name in ("result.json", "islands.gff3", "probability.bedgraph"):
+    for name in ("result.json", "islands.tsv"):
         run("islands", "a.fa", "b.fa", "-o", name)
         assert Path("results", name).read_bytes() == Path(name).read_bytes()
+    alone = run("islands", "b.fa", "--format", "gff3").stdout
+    assert Path("results/genomes/b.gff3").read_text() == alone

@@ -12,7 +12,6 @@ from bctseg.cli.failures import exit_status
 from bctseg.errors import UsageError
 from bctseg.options import flag
 from bctseg.readers import read_records
-from bctseg.readers.genomes import genome_names
 from bctseg.records import Record
 from bctseg.settings import ReadOptions, Settings
 
@@ -60,8 +59,6 @@ def selections(path: str, reading: ReadOptions, params: Any) -> list[list[str]]:
 
 def plan(paths: list[str], folder: Path, params: Any) -> None:
     reading = checked_reading(params.command, params.options)
-    if params.command == "islands" and genome_names(paths) != [genome_names([p])[0] for p in paths]:
-        raise UsageError("a genome is named after its file, so no two inputs may share a name")
     jobs = [
         ["bctseg", params.command, path, *params.options, *selection]
         for path in paths
