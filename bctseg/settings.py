@@ -145,3 +145,10 @@ def saved_parameters(command: str, settings: Settings, reading: ReadOptions) -> 
     plain = {name: v.item() if hasattr(v, "item") else v for name, v in values.items()}
     given = [name for name in _SAVED_IF_GIVEN if name in reading.given()]
     return plain | {name: getattr(reading, name) for name in ("alphabet", "bins", "column", *given)}
+
+
+def island_parameters(circular: bool, reading: ReadOptions) -> dict[str, Any]:
+    """All that shapes a result of `islands`."""
+    if circular and reading.region:
+        raise UsageError("a region is not a circle: --circular cannot be combined with --region")
+    return {"circular": bool(circular)}

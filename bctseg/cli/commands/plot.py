@@ -30,7 +30,8 @@ def command(**values: Any) -> None:
     """Draw a saved JSON result: to a PNG, SVG or PDF file, or without -o in the terminal.
 
     One record is drawn in full, and several as an overview; --region picks one or zooms in. A
-    result of map-trees is drawn as trees. With - or no RESULT, standard input is read.
+    result of map-trees is drawn as trees, and one of islands as a map of the genome. With - or no
+    RESULT, standard input is read.
     """
     from bctseg.readers.regions import parse_region
 
@@ -64,7 +65,7 @@ def _views(result: "Result", regions: Sequence["Region"]) -> list["View"]:
     views = [] if regions else wholes
     for region in regions:
         spans = [(v, region.within(v.record.id, v.first, v.last)) for v in wholes]
-        named = [View(view.record, *span) for view, span in spans if span is not None]
+        named = [View(view.record, *span, True) for view, span in spans if span is not None]
         if not named:
             raise no_such_record(region, [record.id for record in result.records])
         if all(view.length <= 0 for view in named):
