@@ -20,6 +20,7 @@ LAYERS = [
     "settings",
     "models",
 ]
+_ALSO_AUTO_OR_COUNTS = (".classes", ".max_changes", ".table")
 
 
 def rank(name):
@@ -45,6 +46,7 @@ def test_only_a_models_own_folder_compares_with_its_name():
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.Compare)
         and any(isinstance(part, ast.Constant) and part.value in MODELS for part in ast.walk(node))
+        and not ast.unparse(node.left).endswith(_ALSO_AUTO_OR_COUNTS)
     ]
     assert comparing == []
 

@@ -42,6 +42,8 @@ def test_units_change_no_answer_for_gamma_values():
 
 @pytest.mark.parametrize("options", EVERY)
 def test_saved_parameters_give_the_same_answer(options):
+    if options["model"] == "gaussian":  # A prior that is given keeps the outliers.
+        options = options | {"keep_outliers": True}
     first = segment(COUNTS, **options)
     again = segment(COUNTS, **options | first.parameters)
     assert again.map_log_joint == pytest.approx(first.map_log_joint)
@@ -97,9 +99,9 @@ def test_many_changes_bring_no_extra_ones(model):
     )
 
 
-def test_drift_draws_a_pointer_to_moving_sums():
+def test_drift_draws_a_pointer_to_auto():
     drift = np.convolve(np.random.default_rng(0).normal(size=600), np.ones(12), "valid")
-    assert "--model moving-sum" in segment(drift, model="gaussian").warnings[-1]
+    assert "--model auto" in segment(drift, model="gaussian").warnings[-1]
     assert not segment(STEP, model="gaussian").warnings
 
 

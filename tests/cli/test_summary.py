@@ -16,6 +16,14 @@ from tests.process import environment, fasta, start, two_halves
 from tests.results.examples import CIRCLE, CLASSES, EMPTY, NUMBERS, SYMBOLS
 
 PLAIN = {"model": "context-tree", "depth": 2, "classes": None}
+LABELLED = replace(
+    NUMBERS,
+    changes=[Change(3, 2, 3, 1.0, "1999", "1998", "1999")],
+    segments=[
+        replace(segment, start_label=str(1996 + segment.start), end_label=str(1996 + segment.end))
+        for segment in NUMBERS.segments
+    ],
+)
 STUCK = replace(SYMBOLS, diagnostics=replace(SYMBOLS.diagnostics, converged=False))
 
 
@@ -43,7 +51,7 @@ def summarise(capfd):
         (STUCK, "Sampling not converged"),
         (CIRCLE, "190 188 to 103 0.50 11"),
         (CLASSES, "Classes 2, with probability 0.75"),
-        (NUMBERS, "3 1999 3 to 3 >0.99 1 -2"),
+        (LABELLED, "3 1999 to 1999 1998 to 1999 >0.99 1 -2"),
         (replace(SYMBOLS, diagnostics=replace(SYMBOLS.diagnostics, iterations=0)), "none needed"),
         (EMPTY, "nothing to score"),
         (replace(SYMBOLS, id="[red]x:smile:\x1b[2J"), r"[red]x:smile:\x1b[2J"),

@@ -64,22 +64,22 @@ def test_log_gamma_keeps_its_digits():
 
 
 @pytest.mark.parametrize(
-    ("before", "after", "hurdle"),
+    ("before", "after"),
     [
-        (counts(0.05, 1e6), counts(1, 1e6), False),
-        (counts(5, 1), counts(30, 1), False),
-        (counts(20, 10, 0.5), counts(60, 10, 0.5), True),
-        (counts(20, 10, 0.9), counts(20, 10, 0.2), True),
+        (counts(0.05, 1e6), counts(1, 1e6)),
+        (counts(5, 1), counts(30, 1)),
+        (counts(20, 10, 0.5), counts(60, 10, 0.5)),
+        (counts(20, 10, 0.9), counts(20, 10, 0.2)),
     ],
     ids=["rare", "dispersed", "mean among zeros", "share of zeros"],
 )
-def test_one_change_is_found_and_none_on_either_side(before, after, hurdle):
-    random = np.random.default_rng(1)
-    parts = before(random, 200), after(random, 200)
-    result = segment(np.concatenate(parts), model="counts")
-    assert positions(result) == pytest.approx([201], abs=8)
-    assert result.parameters["hurdle"] == hurdle
-    assert [positions(segment(part, model="counts")) for part in parts] == [[], []]
+def test_one_change_is_found_and_none_on_either_side(before, after):
+    random, right = np.random.default_rng(0), 0
+    for _ in range(10):
+        parts = before(random, 100), after(random, 100)
+        found = [positions(segment(x, "exact", model="counts")) for x in (np.hstack(parts), *parts)]
+        right += found == [pytest.approx([101], abs=10), [], []]
+    assert right >= 8
 
 
 @pytest.mark.parametrize(

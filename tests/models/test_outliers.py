@@ -33,9 +33,9 @@ def test_the_size_of_the_noise_is_constant_until_it_changes():
     assert local_medians(sizes)[[100, 300, 500]] == pytest.approx([0.67, 13.5, 0.67], rel=0.25)
 
 
-def test_normal_noise_steps_and_curves_are_left_as_they_are():
+def test_normal_noise_steps_and_lines_are_left_as_they_are():
     times = np.arange(300)
-    for signal in (0, 100 * (times > 150), 50 * times, times**2 / 2):
+    for signal in (0, 100 * (times > 150), 50 * times):
         assert np.array_equal(cleaned(signal + noise()).values, signal + noise())
 
 

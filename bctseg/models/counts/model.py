@@ -87,6 +87,7 @@ def _log_gamma(x: float) -> float:
 
 @kernel
 def _log_gammas(arguments: Floats) -> Floats:
+    """`_log_gamma` of each."""
     values = np.empty(len(arguments))
     for i in range(len(arguments)):
         values[i] = _log_gamma(arguments[i])

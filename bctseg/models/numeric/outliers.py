@@ -16,7 +16,7 @@ from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.models.declaration import Setup
 from bctseg.models.numeric.deviations import local_medians, running_maximum
-from bctseg.models.numeric.scale import lattice_step
+from bctseg.models.numeric.scale import lattice_step, tied
 
 _MEDIAN_BEND = 0.6745 * math.sqrt(6)
 """The median size of a second difference of standard normal values."""
@@ -77,13 +77,8 @@ def cleaned(values: Floats, keep: bool = False) -> Cleaned:
     jacobians[far] -= shrunk[far] ** 2 / 2
     moved = values - (scores - shrunk) * deviations
     replacements = np.median(values) + (centred - level) + medians
-    return Cleaned(_tied(np.where(far, replacements, moved), deviations), jacobians, int(far.sum()))
-
-
-def _tied(values: Floats, deviations: Floats) -> Floats:
-    """Neighbours that only rounding parts are made equal, or units would decide which ones tie."""
-    apart = np.append(True, np.abs(np.diff(values)) > _TIE * deviations[1:])
-    return values[apart][np.cumsum(apart) - 1]
+    drawn_in = tied(np.where(far, replacements, moved), _TIE * deviations[1:])
+    return Cleaned(drawn_in, jacobians, int(far.sum()))
 
 
 def _residuals(level: Floats, bends: Floats, reach: int) -> tuple[Floats, Floats]:

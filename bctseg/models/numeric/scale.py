@@ -127,3 +127,9 @@ def lattice_step(values: Floats) -> float:
     multiples = gaps / gaps.min()
     whole = np.round(multiples)
     return float(gaps.sum() / whole.sum()) if np.abs(multiples - whole).max() < 1e-4 else 0.0
+
+
+def tied(values: Floats, tolerance: Floats | float) -> Floats:
+    """The values, with neighbours that lie within `tolerance` made equal."""
+    apart = np.append(True, np.abs(np.diff(values)) > tolerance)
+    return values[apart][np.cumsum(apart) - 1]

@@ -18,12 +18,13 @@ from bctseg.arrays import Floats, Ints
 from bctseg.models.gaussian.model import length_terms
 from bctseg.models.numeric.base import level_variance
 from bctseg.models.numeric.lines import LineModel, Lines
-from bctseg.models.numeric.scale import NormalPrior, Scale
+from bctseg.models.numeric.scale import NormalPrior, Scale, tied
 from bctseg.models.numeric.sums import comoment, log_gammas, product_sums, split_sums
 from bctseg.models.trend.autoregression import Noise, whitening_filters
 from bctseg.models.trend.shocks import normalised_shocks
 
 _VALUE, _VALUE_SQUARED, _TIME, _TIME_SQUARED, _PRODUCT = range(0, 10, 2)
+_TIE = 1e-3
 
 
 class RegressionModel(LineModel):
@@ -70,9 +71,8 @@ class RegressionModel(LineModel):
 
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
         evidence = _around(self._data, self._constants, self._terms, pivot, others)
-        if (
-            self.noise.heavy_tails
-        ):  # A head is scored as it stands: at a change, a jump is no shock.
+        if self.noise.heavy_tails:
+            # A head is scored as it stands: at a change, a jump is no shock.
             ends = np.maximum(others, pivot)
             firsts = np.minimum(np.minimum(others, pivot) + len(self.noise.partials), ends)
             evidence += self._jacobians[ends] - self._jacobians[firsts]
@@ -116,6 +116,8 @@ def _scale(values: Floats, taps: Floats, sloped: bool, rounding: float) -> Scale
     innovations = _whitened(values - centre, taps)[len(taps) - 1 :]
     if sloped and len(innovations) > 2:
         innovations = np.diff(innovations) / math.sqrt(3)
+    # Filtering parts equal values by rounding errors, which would let the units decide what ties.
+    innovations = tied(innovations, _TIE * rounding)
     noise = Scale.of(innovations).unit if np.ptp(innovations) > 1e-290 else 0.0
     unit = math.hypot(noise, rounding * float(np.linalg.norm(taps)))
     standard = (values - centre) / unit
@@ -153,9 +155,9 @@ def _heads(values: Floats, times: Floats, filters: Floats) -> Floats:
 
 @inlined
 def _between(sums: Floats, column: int, first: Any, last: Any) -> tuple[float, float]:
-    return sums[last, column] - sums[first, column], sums[last, column + 1] - sums[
-        first, column + 1
-    ]
+    """The coarse and fine parts of a sum over `first:last`."""
+    coarse = sums[last, column] - sums[first, column]
+    return coarse, sums[last, column + 1] - sums[first, column + 1]
 
 
 @inlined
