@@ -135,10 +135,10 @@ def test_the_jacobian_of_a_shock_is_the_slope_of_its_map():
     at, nudged = np.abs(innovations).argmax(), innovations.copy()
     nudged[at] += 1e-6
     (before, jacobians, gain), (after, _, _) = (
-        normalised_shocks(each, 1e-9) for each in (innovations, nudged)
+        normalised_shocks(each, 1e-9, 3) for each in (innovations, nudged)
     )
     assert (after[at] - before[at]) / 1e-6 == pytest.approx(np.exp(jacobians[at]), rel=1e-4)
-    assert gain > 0 > normalised_shocks(np.random.default_rng(0).normal(size=200), 1e-9)[2]
+    assert gain > 0 > normalised_shocks(np.random.default_rng(0).normal(size=200), 1e-9, 3)[2]
 
 
 def test_trend_reports_the_level_and_slope_of_each_segment_across_a_gap():

@@ -19,9 +19,7 @@ def chosen_setup(data: Numbers, settings: Values) -> Setup:
     sloped, counts = regression_candidates(data, robust, sample, True, settings), []
     if scale := count_scale(data.values):
         counts = as_counts(data, sample, scale, settings)
-        # Counts may lead only for their skew, and would then take correlation for changes.
-        if best([independent, *correlated, *sloped, *counts]) in counts:
-            correlated += correlated_logs(data, sample, scale, settings)
+        correlated += correlated_logs(data, sample, scale, settings)
     tried = {
         # Order 0 has half of the prior on orders, but here it is a model of its own.
         "gaussian": [independent.shifted(math.log(2))],

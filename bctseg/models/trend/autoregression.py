@@ -20,11 +20,14 @@ _SHARES = 1 / (1 + 2.0 ** np.arange(-5, 7))
 
 
 class Noise(NamedTuple):
-    """An autoregression, and the log of the factor that its evidence loses for being fitted."""
+    """An autoregression, and the log of the factor that its evidence loses for being fitted.
+
+    The innovations have the tails of Student's t with so many `degrees`, or with 0, normal ones.
+    """
 
     partials: Partials
     log_occam: float
-    heavy_tails: bool = False
+    degrees: int = 0
 
 
 INDEPENDENT = Noise((), -math.log(2))

@@ -20,7 +20,7 @@ from bctseg.models.trend.autoregression import (
     whitening_filters,
 )
 from bctseg.models.trend.model import RegressionModel
-from bctseg.models.trend.shocks import normalised_shocks
+from bctseg.models.trend.shocks import likely_degrees, refitted
 from bctseg.options import Values
 
 _FINEST_NOISE = 1e-6
@@ -39,7 +39,7 @@ def regression_candidates(
         # What looks like outliers may be the peaks of a season, which an autoregression expects.
         untouched = cleaned(data.values, keep=True)
         search = NoiseSearch(untouched, data.times, sample, sloped, rounding, settings)
-        if len(search.unchanging.partials) > 1:
+        if search.unchanging.partials:
             found += search.candidates([search.unchanging])
     return found
 
@@ -76,10 +76,12 @@ class NoiseSearch:
         tried = search(starts, self._estimate)
         if self.shocks:
             rivals = dict.fromkeys([self.unchanging, max(tried, key=tried.__getitem__)])
-            heavy = [
-                noise._replace(heavy_tails=True) for noise in rivals if self._has_shocks(noise)
-            ]
-            tried |= search(heavy, lambda noise, _: noise)
+            heavy = [self._with_shocks(noise) for noise in rivals if noise.partials]
+            if self.unchanging.partials and heavy[0].degrees:
+                heavy.append(
+                    refitted(self.robust.values[self.sample.part], heavy[0], self.rounding)
+                )
+            tried |= search([noise for noise in heavy if noise.degrees], lambda noise, _: noise)
         jacobian = float(self.robust.log_jacobians[self.sample.part].sum())
         return [Candidate(tried[noise] + jacobian, partial(self._setup, noise)) for noise in tried]
 
@@ -100,17 +102,15 @@ class NoiseSearch:
         pooling = np.logaddexp(0, self._build(noise).log_pooling_factor(edges)) - math.log(2)
         return noise.log_occam + float(pooling)
 
-    def _has_shocks(self, noise: Noise) -> bool:
-        if not noise.partials:
-            return False
+    def _with_shocks(self, noise: Noise) -> Noise:
         values, taps = self.robust.values[self.sample.part], whitening_filters(noise.partials)[-1]
         innovations = np.convolve(values - np.median(values), taps, "valid")
-        return normalised_shocks(innovations / self.rounding, 1.0)[2] > 0
+        return noise._replace(degrees=likely_degrees(innovations / self.rounding, 1.0))
 
     def _setup(self, noise: Noise) -> Setup:
         model = self._model(noise, slice(None))
         coefficients = (-whitening_filters(noise.partials)[-1, 1:]).tolist()
-        parameters = {"autoregression": coefficients, "heavy_tails": noise.heavy_tails}
+        parameters = {"autoregression": coefficients, "tail_degrees": noise.degrees or None}
         return self.robust.noted(Setup(model, parameters, model.scale))
 
 

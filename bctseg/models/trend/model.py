@@ -50,9 +50,9 @@ class RegressionModel(LineModel):
         self._terms = length_terms(self.size, scale, self.prior) + by_length(np.log(filters[:, 0]))
         values, times = (_whitened(each, filters[-1]) for each in (self.standard, self.times))
         jacobians = np.zeros(self.size)
-        if noise.heavy_tails:
+        if noise.degrees:
             values[order:], jacobians[order:], _ = normalised_shocks(
-                values[order:], rounding / scale.unit
+                values[order:], rounding / scale.unit, noise.degrees
             )
         self._jacobians = np.append(0, np.cumsum(jacobians))
         sums = [split_sums(values), product_sums(values, values)]
@@ -71,7 +71,7 @@ class RegressionModel(LineModel):
 
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
         evidence = _around(self._data, self._constants, self._terms, pivot, others)
-        if self.noise.heavy_tails:
+        if self.noise.degrees:
             # A head is scored as it stands: at a change, a jump is no shock.
             ends = np.maximum(others, pivot)
             firsts = np.minimum(np.minimum(others, pivot) + len(self.noise.partials), ends)
