@@ -33,6 +33,16 @@ class Noise(NamedTuple):
 INDEPENDENT = Noise((), -math.log(2))
 
 
+def fitted_noise(partials: Partials, size: int) -> Noise:
+    """The noise whose partials were each fitted to `size` values.
+
+    The Occam factor is Laplace's, for uniform partials and P(order p) = 1/((p + 1)(p + 2)).
+    """
+    widths = (math.pi / 2 * max(1 - partial * partial, 1 / size) / size for partial in partials)
+    log_prior = -math.log((len(partials) + 1) * (len(partials) + 2))
+    return Noise(partials, log_prior + sum(map(math.log, widths)) / 2)
+
+
 def whitening_filters(partials: Partials) -> Floats:
     """Row k turns a value and the k before it, latest first, into an innovation (Durbin–Levinson).
 
@@ -60,8 +70,7 @@ def estimate_noise(residuals: Floats, edges: Ints, highest_order: int) -> Noise:
 def burg(residuals: Floats, ages: Ints, highest_order: int) -> dict[Noise, float]:
     """Burg's estimate at each order, with its gain in log likelihood over independence.
 
-    `ages` count the values before each in its segment. The Occam factor is Laplace's, for uniform
-    partials and P(order p) = 1/((p + 1)(p + 2)).
+    `ages` count the values before each in its segment.
     """
     size, forward, backward = len(residuals), residuals, residuals
     noise, gains = INDEPENDENT, {INDEPENDENT: 0.0}
@@ -74,12 +83,8 @@ def burg(residuals: Floats, ages: Ints, highest_order: int) -> dict[Noise, float
         partial = 2 * float(np.sum(forward * backward)) / power
         partial = max(-_CLOSEST_TO_ONE, min(partial, _CLOSEST_TO_ONE))
         forward, backward = forward - partial * backward, backward - partial * forward
-        unexplained = 1 - partial * partial
-        gain = gains[noise] - int(inside.sum()) * math.log(unexplained) / 2
-        width = math.sqrt(math.pi / 2 * max(unexplained, 1 / size) / size)
-        noise = Noise(
-            (*noise.partials, partial), noise.log_occam + math.log(width * lag / (lag + 2))
-        )
+        gain = gains[noise] - int(inside.sum()) * math.log(1 - partial * partial) / 2
+        noise = fitted_noise((*noise.partials, partial), size)
         gains[noise] = gain
     return gains
 

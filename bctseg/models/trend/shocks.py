@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from bctseg.arrays import Floats
 from bctseg.models.numeric.deviations import local_medians
 from bctseg.models.numeric.outliers import centred_median
-from bctseg.models.trend.autoregression import Noise, whitening_filters
+from bctseg.models.trend.autoregression import Noise, fitted_noise, whitening_filters
 
 _DEGREES = (3, 2, 1)
 """The tails are those of Student's t, down to Cauchy's."""
@@ -56,9 +56,9 @@ def refitted(values: Floats, noise: Noise, least: float) -> Noise:
         fit = np.linalg.lstsq(design * weights[:, None], targets * weights, rcond=None)[0]
         errors = targets - design @ fit
     # The innovations' share of the variance is the product of the 1 − partial².
-    limit = math.sqrt(max(1 - size**2 / float(np.var(values)), 0))
+    limit = math.sqrt(1 - size**2 / max(float(np.var(values)), size**2))
     coefficients, partials = fit[:-1], []
     while len(coefficients):
         partials.append(partial := float(np.clip(coefficients[-1], -limit, limit)))
         coefficients = (coefficients[:-1] + partial * coefficients[-2::-1]) / (1 - partial**2)
-    return noise._replace(partials=tuple(partials[::-1]))
+    return fitted_noise(tuple(partials[::-1]), len(values))._replace(degrees=noise.degrees)
