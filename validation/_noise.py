@@ -89,16 +89,21 @@ CORRELATED: dict[str, Noise] = {
     "season of 12": _season,
     "depth of reads of 30": _depth,
 }
-AWKWARD: dict[str, Noise] = {
+SKEWED_OR_HEAVY_AND_CORRELATED: dict[str, Noise] = {
     "a peak every 12": _peaks,
-    "exponential growth": _growth,
     "AR(1), 0.5, with t steps": arma([0.5], degrees=3),
     "AR(1), 0.9, with t steps": arma([0.9], degrees=3),
+    "log-normal AR(1), 0.9": lambda random, size: np.exp(arma([0.9])(random, size) / 3),
+}
+AMBIGUOUS: dict[str, Noise] = {
+    "exponential growth": _growth,
     "counts at a drifting rate": lambda random, size: (
         random.poisson(np.exp(1 + arma([0.9])(random, size) / 3)) * 1.0
     ),
     "random walk with t steps": arma([1.0], degrees=3),
+    "random walk with Cauchy steps": arma([1.0], degrees=1),
 }
+"""No parameter changes in these, but their bends, swings and jumps can look as if one did."""
 COUNTS: dict[str, Noise] = {
     "Poisson, mean 0.05": counts(0.05, 1e6),
     "Poisson, mean 30": counts(30, 1e6),

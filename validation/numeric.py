@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bctseg.analysis.numeric import segment_numbers
+from bctseg.analysis.variables import segment_variables
 from bctseg.records import Record
 from bctseg.results.types import RecordResult
 from bctseg.runtime import Runtime
@@ -20,7 +21,10 @@ DISPERSION = 10
 
 
 def analysed(values: np.ndarray, command: str = "fit", **options: Any) -> RecordResult:
-    """The result for one series."""
+    """The result for one series, or for the columns of a matrix as variables."""
+    if values.ndim > 1:
+        record = Record("series", values, None, variables=tuple(map(str, range(values.shape[1]))))
+        return segment_variables(record, Settings(**options), command, Runtime())
     return segment_numbers(Record("series", values, None), Settings(**options), command, Runtime())
 
 

@@ -2,7 +2,8 @@
 
 The series were labelled by the annotators of van den Burg and Williams (2020), whose scores and
 published figures these are. Their changes are 0-based. The default prior on the order of a moving
-sum was chosen with these mean scores in view, so its figures are not those of held-out data.
+sum was chosen with these mean scores in view, so its figures are not those of held-out data. The
+priors of `auto` come from simulation, though these series suggested kinds of noise to simulate.
 """
 
 import csv
@@ -71,12 +72,19 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     yield Check("the scores themselves, of no change", nothing, wanted, nothing == wanted)
 
     rivals = "; ".join(f"{PUBLISHED[key]} {shown(pair)}" for key, pair in theirs.items())
+    ours, best = scores(changes(model="auto")), np.max(list(theirs.values()), axis=0)
+    yield Check(
+        "auto",
+        f"{shown(ours)}; as published, {rivals}",
+        f"above the best of those, {shown(best)}",
+        bool(np.all(ours > best)),
+    )
     ours = scores(changes(model="moving-sum"))
     # Giving the highest order selects the prior of Hallgren et al.
     paper = scores(changes(model="moving-sum", max_order=30))
     yield Check(
         "moving-sum (recursion)",
-        f"{shown(ours)}; with the paper's prior {shown(paper)}; as published, {rivals}",
+        f"{shown(ours)}; with the paper's prior {shown(paper)}",
         "above no change, and above the paper's prior",
         bool(np.all(ours > np.maximum(scores({}), paper))),
     )

@@ -58,7 +58,7 @@ def test_a_long_series_is_judged_at_a_few_places_that_hold_its_changes(length):
     sample = Sample.of(30 * steps + np.random.default_rng(0).normal(size=len(steps)))
     changes = np.flatnonzero(np.diff(steps[sample.part])) + 1
     assert len(changes) > 20 and set(changes) <= set(sample.places)
-    assert len(sample.places) <= 601
+    assert len(sample.places) <= 401
 
 
 @each_example

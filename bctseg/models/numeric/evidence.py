@@ -18,8 +18,8 @@ from bctseg.models.declaration import EXPECTED_CHANGES, Setup, default_rate
 from bctseg.models.gaussian.model import GaussianModel
 from bctseg.models.numeric.scale import NormalPrior, Scale
 
-_MOST_PLACES = 600
-"""The recursion scores every pair of places, and a choice of model runs it about twenty times."""
+_MOST_PLACES = 400
+"""The recursion scores every pair of places, and a choice of model runs it up to thirty times."""
 _MOST_VALUES = 200_000
 _MOST_ROUNDS = 4
 _HIGHEST_RATE = 0.1  # Shorter segments than this would be a model of noise.
