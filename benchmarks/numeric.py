@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.process import Run, bctseg_command, measure, r_has
+from validation._noise import arma
 from validation.check import Check, Skipped
 from validation.scores import true_positives
 
@@ -30,6 +31,7 @@ def checks(data: Path, quick: bool) -> Iterator[Check | Skipped]:
         folder = Path(name)
         yield from _barry_hartigan(folder, quick)
         yield from _gaussian(folder, quick)
+        yield from _auto(folder)
         if not quick:
             yield from _moving_sum(data)
 
@@ -97,6 +99,21 @@ def _gaussian(folder: Path, quick: bool) -> Iterator[Check]:
             measured += f"; ruptures: about {hundredfold:.0f} s (extrapolated)"
         passed = run.seconds <= 30 and hits == len(found) == len(truth)
         yield Check(f"gaussian: fit on {size:,} values", measured, "30 s, all found", passed)
+
+
+def _auto(folder: Path) -> Iterator[Check]:
+    """The second series makes `auto` try long autoregressions, heavy tails, counts and logs."""
+    random, step = np.random.default_rng(0), 1.0 * (np.arange(1000) >= 500)
+    season = np.resize(random.normal(size=24), 1000)
+    awkward = np.exp((season + arma([0.9], degrees=3)(random, 1000) + 40 * step) / 20)
+    awkward[[100, 700]] += 10
+    for name, values in (("plain", random.normal(size=1000) + 3 * step), ("awkward", awkward)):
+        np.savetxt(path := folder / f"{name}.txt", values, "%.6f")
+        run = measure(bctseg_command("fit", path, "--model", "auto", "-q"), repeats=3)
+        found = _column(run, 1)
+        passed = run.seconds < 2 and true_positives([501], found, 5) == 1
+        measured = f"{run}; changes at {found.astype(int).tolist()}"
+        yield Check(f"auto: fit on 1,000 {name} values", measured, "501, in under 2 s", passed)
 
 
 def _moving_sum(data: Path) -> Iterator[Check]:

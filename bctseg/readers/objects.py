@@ -26,7 +26,9 @@ from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
 
 _FILE_NAME = re.compile(
-    r".{1,250}\.(f[an]\w{0,3}|gb\w?|embl|[ct]sv|txt|2bit|gff3?|b?gz|bz2|xz|zst)", re.I
+    r".{1,250}\.(f[an]\w{0,3}|gb\w?|embl|[ct]sv|txt|2bit|gff3?|b?gz|bz2|xz|zst"
+    r"|bed(graph)?|bd?g|(big)?wig|bw|cnr|depth|xlsx|jsonl)",
+    re.I,
 )
 
 

@@ -1,5 +1,6 @@
 """Tracks and long tables, from the command line to each kind of output."""
 
+import io
 import json
 import subprocess
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import bctseg
 from tests.process import fasta, needs, run
 from validation.tracks import rearranged
 
@@ -37,6 +39,13 @@ def test_aligned_reads_show_a_deletion_and_a_duplication_and_nothing_else():
     changes = rows(done.stdout)[1:]
     assert [int(row[1]) for row in changes] == pytest.approx(truth, abs=500)
     assert "is averaged in windows of" in done.stderr
+
+
+@pytest.mark.parametrize("edges", [(50_000, 80_000), (50_013, 80_777)])
+def test_a_few_runs_with_no_noise_count_for_their_length(edges):
+    runs = zip((0, *edges), (*edges, 200_000), (2, 3, 2), strict=True)
+    text = io.StringIO("".join(f"chr1\t{start}\t{end}\t{n}\n" for start, end, n in runs))
+    assert [each.position - 1 for each in bctseg.fit(text).records[0].changes] == list(edges)
 
 
 @pytest.fixture

@@ -60,6 +60,7 @@ def test_numbers_and_columns():
     ("data", "options", "cause"),
     [
         ("lambda.fa", {}, "file name"),
+        ("depth.bedGraph", {}, "file name"),
         (np.zeros((3, 3)), {}, "one dimension"),
         ([[0, 1], [1]], {}, "one dimension"),
         (7, {}, "cannot read"),

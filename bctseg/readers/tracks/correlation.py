@@ -18,8 +18,12 @@ def correlation_length(lengths: Ints, values: Floats) -> int:
     """The least width at which neighbouring means are nearly independent; 1 if the values are."""
     steps = np.abs(np.diff(values))
     steps = steps[steps > 0]
-    if not len(steps) or (len(steps) < _FEWEST_RUNS and np.median(steps) > 2):
-        return 1  # A few levels with no noise. Reads would come and go one or two at a time.
+    if not len(steps):
+        return 1
+    # A few levels with no noise, as in calls of copy number. Reads would come and go one or two at
+    # a time, and soon.
+    if len(steps) < _FEWEST_RUNS and (np.median(steps) > 2 or np.median(lengths) > _LONGEST_RUN):
+        return 1
     lengths = np.minimum(lengths, _LONGEST_RUN)
     edges = np.append(0, np.cumsum(lengths))
     sums = np.append(0.0, np.cumsum(lengths * (values - np.median(values))))

@@ -72,7 +72,8 @@ def track_columns(head: bytes, origin: Origin) -> Columns | None:
     declared = bool(_EXTENSION.search(origin.name)) or any(
         re.match(r"track\s.*type=bedGraph|#CHROM\tPOS\t", line) for line in above
     )
-    cnvkit = names is not None and names[:3] == ["chromosome", "start", "end"] and "log2" in names
+    lowered = [name.lower() for name in names or ()]
+    cnvkit = lowered[:3] == ["chromosome", "start", "end"] and "log2" in lowered
     sure = declared or cnvkit
     if not sure and not _looks_like_track(rows, names, separator, origin):
         return None
@@ -81,13 +82,13 @@ def track_columns(head: bytes, origin: Origin) -> Columns | None:
         values = _asked(names, rows, has_ends, origin)
         if values is None:
             return None
-    elif cnvkit and names:
-        values = [names.index("log2")]
+    elif cnvkit:
+        values = [lowered.index("log2")]
     elif not (values := _obvious(names, rows, has_ends, origin, first_line)):
         return None
     variables = tuple(names[n] if names else str(n + 1) for n in values)
     if cnvkit:
-        dropout = _CNVKIT_DROPOUT if variables == ("log2",) else None
+        dropout = _CNVKIT_DROPOUT if values == [lowered.index("log2")] else None
         track = Track("CNVkit bins", variables, binned=True, dropout=dropout)
     elif has_ends:
         track = Track("bedGraph" if len(rows[0]) == 4 else "BED", variables)
@@ -100,7 +101,8 @@ def track_columns(head: bytes, origin: Origin) -> Columns | None:
         origin.warn(f"skipped {quoted(title.strip())} above the data", line)
     for row in rows:
         if re.fullmatch(r"\d+\.\d{3}", row[1]):
-            raise origin.error(f"write the coordinate {quoted(row[1])} with no marks in it")
+            line = next(n for n, text in numbered if cells_of(text, separator) == row)
+            raise origin.error(f"write the coordinate {quoted(row[1])} with no marks in it", line)
     return Columns(track, separator, first_line, width, base, has_ends, values)
 
 

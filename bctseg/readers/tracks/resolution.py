@@ -30,7 +30,9 @@ def resolution_of(rows: Intervals, track: Track) -> Resolution | None:
     grid = int(np.gcd.reduce(np.append(rows.starts, rows.ends[:-1]) - rows.starts[0]))
     if not track.zero_gaps and not _are_runs(rows, grid):
         return None
-    grid = 1 if track.zero_gaps else grid
+    # If no run is as short as the grid, that comes from round coordinates and not from bins.
+    if track.zero_gaps or (rows.ends - rows.starts).min() > grid:
+        grid = 1
     anchor, length = int(rows.starts[0]) % grid, 1
     if grid <= _WIDEST_FINE_BIN:
         known = rows.take(~np.isnan(rows.values).any(axis=1))
