@@ -7,6 +7,8 @@ import numpy as np
 from validation._bacteria import codon_genome, planted
 
 ISLANDS = [(150_031, 170_030), (420_071, 432_070)]
+TRNA = "GCCCGGATAGCTCAGTCGGTAGAGCAGGGGATTGAAAATCCCCGTGTCCTTGGTTCGATTCCGAGTCCGGGCACCA"
+"""For phenylalanine, in E. coli."""
 
 
 @cache

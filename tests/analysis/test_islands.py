@@ -18,8 +18,8 @@ from bctseg.models.tied_trees.words import reverse_complement
 from bctseg.readers.genes import biopython_genes
 from bctseg.records import Record
 from bctseg.results.island_types import Gene
-from tests.bacterium import GFF, ISLANDS, bases, letters
-from validation._bacteria import called, codon_genome, islands_in, probabilities
+from tests.bacterium import GFF, ISLANDS, TRNA, bases, letters
+from validation._bacteria import called, codon_genome, islands_in, planted, probabilities
 
 
 @pytest.fixture(scope="module")
@@ -148,6 +148,22 @@ def test_a_long_tandem_repeat_is_no_island_and_leaves_the_host_alone(unit):
     chromosome, repeat = islands_in(bases(), np.resize(np.array(unit, np.uint8), 40_000))
     assert places(chromosome) == close_to(ISLANDS)
     assert repeat.islands == []
+
+
+def test_an_integron_is_found_although_its_repeat_is_common_enough_to_learn():
+    site = np.random.default_rng(0).integers(4, size=130).astype(np.uint8)
+    cassettes = [codon_genome(1, 400, seed=n) for n in range(1, 151)]
+    integron = np.concatenate([part for cassette in cassettes for part in (site, cassette)])
+    genome, ((start, end, _),) = planted(codon_genome(0, 500_000), [200_000], [("", integron)])
+    inside = called(islands_in(genome)[0])
+    assert inside[start:end].mean() > 0.9 and inside.sum() < 1.1 * len(integron)
+
+
+def test_an_array_of_trna_genes_is_no_island():
+    host, gene = codon_genome(5, 500_000, 0.3), ["ACGT".index(letter) for letter in TRNA]
+    for at in range(200_000, 205_000, 100):
+        host[at : at + len(gene)] = gene
+    assert islands_in(host)[0].islands == []
 
 
 def test_much_distant_dna_does_not_take_the_place_of_the_host():

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bctseg.arrays import Codes, Flags, Floats, Ints, Words
+from bctseg.inference.islands.repeats import copy_numbers, tandem_repeats
 from bctseg.models.tied_trees import landmarks
 from bctseg.models.tied_trees.classes import EXPRESSED, HOST, RIBOSOMAL_RNA
 from bctseg.models.tied_trees.forward_backward import BIN
@@ -53,7 +54,7 @@ class Genome:
     """`contigs` are in input order. `landmark` (bins,) is the class a bin must have, if not `HOST`.
 
     `typical` (bins,) leaves out outliers in GC. `frequencies` are those of A, C, G and T over both
-    strands of the rest.
+    strands of the rest. `copies` (bins,) is how many times a bin's DNA occurs.
     """
 
     contigs: list[Contig]
@@ -61,6 +62,7 @@ class Genome:
     landmark: Codes
     typical: Flags
     frequencies: Floats
+    copies: Floats
 
     @property
     def bins(self) -> int:
@@ -83,7 +85,7 @@ def lay_out(records: Sequence[Codes], circular: Sequence[bool]) -> Genome:
         joined[firsts[which] * BIN :][: len(bases)] = bases
     words = words_of(joined)
     scored = (words[:, 0] != BLANK).reshape(-1, BIN).sum(axis=1)
-    words.reshape(-1, BIN, 2)[_repetitive(words)] = BLANK
+    words.reshape(-1, BIN, 2)[tandem_repeats(words)] = BLANK
     contigs, landmark = [], np.full(edges[-1], HOST, np.uint8)
     for which, (bases, flipped) in enumerate(turned):
         first = firsts[which]
@@ -93,11 +95,15 @@ def lay_out(records: Sequence[Codes], circular: Sequence[bool]) -> Genome:
         total = int(scored[bins].sum())
         contigs.append(Contig(laid, flipped, circular[which], first, stretches, total))
         _mark(laid, landmark[bins])
+        # Phages carry tRNA genes too, so these are held to no class: they give no evidence.
+        for low, high in landmarks.transfer_rna(laid):
+            words[first * BIN :][: len(laid)][max(low, 0) : high] = BLANK
     by_bin = joined.reshape(-1, BIN)
     counts = np.stack([np.count_nonzero(by_bin == base, axis=1) for base in range(4)], axis=1)
     typical = _typical(counts)
     sums = counts[typical].sum(axis=0) + 1
-    return Genome(contigs, words, landmark, typical, (sums + sums[::-1]) / (2 * sums.sum()))
+    frequencies = (sums + sums[::-1]) / (2 * sums.sum())
+    return Genome(contigs, words, landmark, typical, frequencies, copy_numbers(words))
 
 
 def runs_of(flags: Flags) -> Ints:
@@ -112,16 +118,6 @@ def _bins_for(length: int) -> int:
 def _turned(bases: Codes) -> tuple[Codes, bool]:
     other = reverse_complement(bases)
     return (other, True) if other.tobytes() < bases.tobytes() else (bases, False)
-
-
-def _repetitive(words: Words) -> Flags:
-    """The bins of short tandem repeats, where most words have come before.
-
-    They say nothing of origin, and a long one would swamp the counts of its few contexts.
-    """
-    ordered = np.sort(words[:, 0].reshape(-1, BIN), axis=1)
-    again = (ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] != BLANK)
-    return np.count_nonzero(again, axis=1) > 0.7 * BIN
 
 
 def _typical(counts: Ints) -> Flags:

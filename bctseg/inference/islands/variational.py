@@ -40,7 +40,7 @@ def fit_genome(genome: Genome, runtime: Runtime, advance: Callable[[float], None
 
 def fit_host(genome: Genome, runtime: Runtime) -> Floats:
     """The trees of one class, from a sample of the genome."""
-    pieces, typical = sample(genome), genome.typical[:, None].astype(float)
+    pieces, typical = sample(genome), (genome.typical / genome.copies)[:, None]
     host = trees.crude_host(genome.frequencies)
     for _ in range(_HOST_ROUNDS):
         (counts,), _ = Pass(genome, pieces, [host], runtime).smooth(typical)
@@ -56,11 +56,11 @@ def _fit_classes(
     The two other native classes learn from their landmarks alone. Left to grow, they take over
     whatever is least like the host, which is the islands.
     """
-    pieces, marked = whole(genome), genome.landmark[:, None] == np.arange(NATIVE)
-    marked[:, HOST] &= genome.typical
+    pieces, marked = whole(genome), np.eye(NATIVE)[genome.landmark]
+    marked[:, HOST] *= genome.typical / genome.copies
     # With one tree in every phase, only the strand is in doubt: rRNA is rich in G as it is read.
     sense = np.broadcast_to([0.26, 0.22, 0.31, 0.21], host.shape)
-    counts, _ = Pass(genome, pieces, [host, host, sense], runtime).smooth(marked.astype(float))
+    counts, _ = Pass(genome, pieces, [host, host, sense], runtime).smooth(marked)
     host, expressed = trees.learnt(counts[HOST]), counts[EXPRESSED]
     rna = trees.aperiodic(counts[RIBOSOMAL_RNA])
     foreign = [trees.variant(host, genome.frequencies, odds) for odds in trees.LEARNT_STARTS]
@@ -70,7 +70,7 @@ def _fit_classes(
         outside, inside = _weights(genome, constrained(this.evidence, genome.landmark))
         # Odd genes outside islands stay in the host, or it would narrow with every round.
         inside[:, HOST] += outside[:, HOST] + outside[:, NATIVE:].sum(axis=1)
-        counts, _ = this.smooth(inside)
+        counts, _ = this.smooth(inside / genome.copies[:, None])
         host, *foreign = runtime.map(trees.learnt, [counts[HOST], *counts[NATIVE:]])
         advance(1)
     foreign += [trees.variant(host, genome.frequencies, odds) for odds in trees.GENERIC]

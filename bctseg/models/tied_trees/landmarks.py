@@ -1,7 +1,7 @@
 """Where the machinery of translation lies, from motifs that nearly all bacteria share.
 
-These genes are the host's own, yet differ from the rest of it as much as islands do: rRNA has no
-codons, and highly expressed genes have codons of their own (Sharp and Li 1987).
+These genes are the host's own, yet differ from the rest of it as much as islands do: rRNA and tRNA
+have no codons, and highly expressed genes have codons of their own (Sharp and Li 1987).
 """
 
 import re
@@ -36,8 +36,13 @@ _GENETIC_CODE = np.frombuffer(
 )
 _OPERON_REACH = 2000
 """Each of these proteins lies in an operon of its kind, which goes on about this far."""
-_RNA_REACH, _RNA_APART = 300, 4000
-"""An rRNA goes on beyond its outer motifs. Motifs of one operon are closer than the second."""
+_RNA_REACH, _RNA_APART = 500, 4000
+"""An operon goes on this far beyond its outer motifs, with its 5S. Its motifs are this close."""
+_T_LOOP = re.compile(rb"GTTC(?<=(....)GTTC)[AG]A..C(....)")
+"""Bases 53 to 61 of a tRNA. The four on either side are the rest of the stem."""
+_PAIRS = {b"AT", b"TA", b"GC", b"CG", b"GT", b"TG"}
+_TRNA_REACH, _TRNA_APART = 70, 400
+"""A tRNA begins up to this far before its T loop. Those of one array are closer than the second."""
 
 Span = tuple[int, int]
 
@@ -63,6 +68,25 @@ def ribosomal_rna(bases: Codes) -> list[Span]:
         (first - _RNA_REACH, second + _RNA_REACH)
         for first, second in pairwise(sorted(places))
         if second - first < _RNA_APART
+    ]
+
+
+def transfer_rna(bases: Codes) -> list[Span]:
+    """Half-open ranges of arrays of tRNA genes, between neighbouring T arms. They may overhang."""
+    places = _t_arms(bases) + [len(bases) - at for at in _t_arms(reverse_complement(bases))]
+    return [
+        (first - _TRNA_REACH, second + _TRNA_REACH)
+        for first, second in pairwise(sorted(places))
+        if second - first < _TRNA_APART
+    ]
+
+
+def _t_arms(bases: Codes) -> list[int]:
+    """Where the loop of a T arm begins: its conserved bases, closed by a stem that pairs."""
+    return [
+        found.start()
+        for found in _T_LOOP.finditer(_LETTERS[bases].tobytes())
+        if all(bytes(pair) in _PAIRS for pair in zip(found[1], found[2][::-1], strict=True))
     ]
 
 

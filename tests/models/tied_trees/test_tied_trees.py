@@ -13,6 +13,7 @@ from bctseg.models.tied_trees import forward_backward as fb
 from bctseg.models.tied_trees import landmarks
 from bctseg.models.tied_trees.trees import expected_logs
 from bctseg.models.tied_trees.words import BLANK, DEPTH, WORDS, reverse_complement, words_of
+from tests.bacterium import TRNA
 
 
 def codes(text):
@@ -122,5 +123,17 @@ def test_rna_needs_two_motifs_near_each_other():
     bases[5000:5018] = bases[15_000:15_018] = codes("CAGCAGCCGCGGTAATAC")
     assert landmarks.ribosomal_rna(bases) == []
     bases[5900:5918] = codes("TTGTACACACCGCCCGTC")
-    assert landmarks.ribosomal_rna(bases) == [(4700, 6200)]
-    assert landmarks.ribosomal_rna(reverse_complement(bases)) == [(13_800, 15_300)]
+    assert landmarks.ribosomal_rna(bases) == [(4500, 6400)]
+    assert landmarks.ribosomal_rna(reverse_complement(bases)) == [(13_600, 15_500)]
+
+
+def test_an_array_needs_two_trna_genes_near_each_other_whose_t_arms_pair():
+    bases = np.random.default_rng(4).integers(4, size=20_000).astype(np.uint8)
+    bases[5000:5076] = bases[15_000:15_076] = codes(TRNA)
+    assert landmarks.transfer_rna(bases) == []
+    bases[5100:5176] = codes(TRNA)
+    ((low, high),) = landmarks.transfer_rna(bases)
+    assert 4950 < low <= 5000 and 5176 <= high < 5250
+    assert landmarks.transfer_rna(reverse_complement(bases)) == [(20_000 - high, 20_000 - low)]
+    bases[5100:5176] = codes(TRNA.replace("TTGGTTCG", "AAGGTTCG"))
+    assert landmarks.transfer_rna(bases) == []
