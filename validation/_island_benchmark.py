@@ -13,6 +13,7 @@ from bctseg.inference.islands.genome import lay_out
 from bctseg.inference.islands.regions import RegionChain, RegionPrior
 from bctseg.inference.islands.variational import fit_genome
 from bctseg.records import Record
+from bctseg.results.types import RecordResult
 from bctseg.runtime import Runtime
 from validation._bacteria import called, islands_in, probabilities
 from validation._genome_classes import genome
@@ -76,6 +77,13 @@ def checks(folder: Path) -> Iterator[Check]:
         left_out,
         f"; F1 is {means.min():.2f} to {means.max():.2f} over the {len(_GRID)} priors",
     )
+    pairs = np.concatenate([_ranked_pairs(*pair) for pair in zip(found, labels, strict=True)])
+    yield Check(
+        "foreignness ranks a call that is mostly labelled island above another in its genome",
+        f"in {pairs.mean():.0%} of {len(pairs)} pairs",
+        "≥ 70%",
+        pairs.mean() >= 0.7,
+    )
     stated = np.concatenate([probabilities(f)[t > 0] for f, t in zip(found, labels, strict=True)])
     bands = reliability(stated, np.concatenate([t[t > 0] == _ISLAND for t in labels]))
     yield Check(
@@ -84,6 +92,14 @@ def checks(folder: Path) -> Iterator[Check]:
         "the highest band at least 0.9 true",
         bands[-1][1] >= 0.9,
     )
+
+
+def _ranked_pairs(record: RecordResult, labels: np.ndarray) -> np.ndarray:
+    scores = np.array([island.foreignness for island in record.islands])
+    known = np.array(
+        [np.mean(labels[i.start - 1 : i.end] == _ISLAND) > 0.5 for i in record.islands]
+    )
+    return (scores[known, None] > scores[~known]).ravel()
 
 
 def _labels(folder: Path, record: Record) -> np.ndarray:

@@ -15,7 +15,7 @@ _COLUMNS = {
     "islands": (
         *("start", "end", "length", "probability", "gc", "host_gc", "foreignness"),
         *("start_lower", "start_upper", "end_lower", "end_upper", "runs_off"),
-        *("notes", "genes", "genome"),
+        *("notes", "genes", "genome", "number"),
     ),
     "strands": ("start", "end", "strand", "genome"),
     "probability": ("start", "end", "probability", "genome"),
@@ -106,7 +106,7 @@ def _bed(table: str, record: RecordResult) -> Iterator[str]:
     features = []
     for count, row in enumerate(_rows(table, record), 1):
         if table == "islands":
-            cells = f"island_{count}\t{round(1000 * row['probability'])}"
+            cells = f"island_{row['number']}\t{round(1000 * row['probability'])}"
         elif table == "strands":
             cells = f"strand_{count}\t0\t{row['strand']}"
         else:
@@ -125,8 +125,8 @@ def _gff3(circular: bool, records: list[RecordResult]) -> Iterator[str]:
         yield f"{seqid}\tbctseg\tregion\t{first}\t{last}\t.\t.\t.\tIs_circular=true\n"
     for record in records:
         rows = _rows("islands", record)
-        for count, (island, row) in enumerate(zip(record.islands or [], rows, strict=True), 1):
-            attributes = {"ID": island_name(record, island), "Name": f"island_{count}"}
+        for island, row in zip(record.islands or [], rows, strict=True):
+            attributes = {"ID": island_name(record, island), "Name": f"island_{island.number}"}
             attributes |= {key: row[key] for key in _COLUMNS["islands"][2:] if row[key] is not None}
             text = ";".join(f"{key}={_attribute(value)}" for key, value in attributes.items())
             # GFF3 lets a feature across the origin end beyond the length of its circle.
@@ -143,8 +143,8 @@ def _attribute(value: Any) -> str:
 
 
 def _fasta(record: RecordResult) -> Iterator[str]:
-    for count, island in enumerate(record.islands or [], 1):
-        about = f"island_{count} probability={number(island.probability)}"
+    for island in record.islands or []:
+        about = f"island_{island.number} probability={number(island.probability)}"
         yield f">{island_name(record, island)} {about}\n"
         for start in range(0, len(island.sequence), _FASTA_WIDTH):
             yield island.sequence[start : start + _FASTA_WIDTH] + "\n"

@@ -22,9 +22,10 @@ class Island:
     """A stretch of foreign DNA. Across the origin of a circle, `start > end`.
 
     Each end has a 95% credible interval, whose bounds may also lie on both sides of the origin.
-    `probability` is the mean over its bases. `foreignness` is how many bits a kilobase the foreign
-    classes save over the host. `runs_off` is none, start, end or both: where the sequence stops, so
-    that the island may go on. `genes` and `notes` are None without annotation.
+    `probability` is the mean over its bases. `foreignness` is how many bits the foreign classes
+    save over the host. `runs_off` is none, start, end or both: where the sequence stops, so that
+    the island may go on. `genes` and `notes` are None without annotation. `number` counts the
+    islands of a genome from 1, in the order of the input.
     """
 
     start: int
@@ -41,6 +42,7 @@ class Island:
     sequence: str = field(repr=False)
     genes: list[Gene] | None = field(default=None, repr=False)
     notes: list[str] | None = None
+    number: int = field(default=1, compare=False)
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def test_planted_dna_is_found_and_described(whole):
         assert (island.sequence, island.length) == (text[inside], len(text[inside]))
         assert island.gc == pytest.approx(gc(text[inside]), abs=1e-4)
         assert island.probability == pytest.approx(stated[inside].mean(), abs=1e-3)
-        assert island.probability > 0.95 and island.foreignness > 20
+        assert island.probability > 0.95 and island.foreignness > 0.02 * island.length
         assert (island.runs_off, island.genes, island.notes) == ("none", None, None)
     assert whole.host.gc == pytest.approx(gc(letters(bases()[~called(whole)])), abs=1e-4)
 
@@ -93,6 +93,14 @@ def test_the_reverse_complement_gives_the_mirrored_answer(whole):
     ]
 
 
+def test_foreignness_grows_with_length_and_with_distance_from_the_host():
+    near, far = codon_genome(0, 30_000, 0.38, seed=1), codon_genome(0, 10_000, 0.25, seed=2)
+    inserts = [("", near[:10_000]), ("", near[10_000:]), ("", far)]
+    genome, _ = planted(codon_genome(0, 600_000), [100_000, 250_000, 400_000], inserts)
+    short, long, distant = (island.foreignness for island in islands_in(genome)[0].islands)
+    assert 1.5 < long / short < 2.5 and distant > 2 * short
+
+
 def test_an_island_that_runs_off_a_contig_says_so_in_any_order_and_orientation():
     first, middle, last = np.split(bases(), [156_000, 164_000])
     found = islands_in(first, middle, last)
@@ -102,6 +110,7 @@ def test_an_island_that_runs_off_a_contig_says_so_in_any_order_and_orientation()
         ["start", "none"],
     ]
     assert places(found[1]).tolist() == [[1, 8000]]
+    assert [[i.number for i in r.islands] for r in found] == [[1], [2], [3, 4]]
     shuffled = islands_in(last, reverse_complement(first), middle)
     assert [shuffled[0].islands, shuffled[2].islands] == [found[2].islands, found[1].islands]
     assert [(i.start, i.runs_off) for i in shuffled[1].islands] == [(1, "start")]
@@ -138,9 +147,10 @@ def test_an_island_crosses_the_origin_of_a_circle(turned):
     assert across.sequence == letters(np.r_[rolled[across.start - 1 :], rolled[: across.end]])
 
 
-def test_a_foreign_plasmid_is_one_island():
-    _, plasmid = islands_in(bases(), codon_genome(7, 15_050, 0.35), circular=True)
-    assert [(i.start, i.end, i.runs_off) for i in plasmid.islands] == [(1, 15_050, "none")]
+@pytest.mark.parametrize("length", [3000, 15_050])
+def test_a_foreign_plasmid_is_one_island(length):
+    _, plasmid = islands_in(bases(), codon_genome(7, length, 0.35), circular=True)
+    assert [(i.start, i.end, i.runs_off) for i in plasmid.islands] == [(1, length, "none")]
 
 
 @pytest.mark.parametrize("unit", [[0], [1, 0, 2]])

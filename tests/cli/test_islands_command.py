@@ -79,6 +79,14 @@ def test_several_files_are_several_genomes_whose_ids_may_clash():
         written(export, "both.bed", "both.json")
 
 
+def test_an_island_has_one_number_in_its_genome_and_in_every_format():
+    assert [row["number"] for row in rows(written(export, "b.tsv", "b.json"))] == ["1", "2", "3"]
+    for ending in ("bed", "gff3", "islands.fa"):
+        lines = written(export, f"b.{ending}", "b.json").splitlines()
+        assert [line.lstrip(">")[0] for line in lines if "island_3" in line] == ["p"]
+    assert "p;1       3" in written(plot, "map.txt", "b.json", "--region", "p;1")
+
+
 def test_tables_list_genes_and_strands():
     first, _ = rows(written(export, "a.tsv", "a.json"))
     assert (first["genes"], first["notes"]) == ("intA,X_2", "integrase,transposase,tRNA_at_start")

@@ -1,5 +1,8 @@
 """One genome, from its records to their results."""
 
+from dataclasses import replace
+from itertools import count
+
 from bctseg.analysis.assemble import composition_of
 from bctseg.analysis.islands.coordinates import gc_counts, island_of, probability_track, strands_of
 from bctseg.analysis.islands.genes import annotated
@@ -34,14 +37,14 @@ def find_islands(given: GenomeInput, circular: bool, runtime: Runtime) -> list[R
     if sum(map(len, records)) > _WHOLE_GENOME and RIBOSOMAL_RNA not in genome.landmark:
         reporter.note(f"{given.source}: {_NO_RNA}")
     chain = RegionChain(fit.evidence.shape[1], RegionPrior())
-    found, tracks = [], []
+    found, tracks, numbers = [], [], count(1)
     for record, contig in zip(records, genome.contigs, strict=True):
         calls, probability = call_islands(contig, fit.evidence, chain)
         islands = sorted((island_of(c, contig, record) for c in calls), key=lambda i: i.start)
         if given.genes is not None:
             genes = given.genes.get(record.id, [])
             islands = [annotated(island, genes, record, circular) for island in islands]
-        found.append(islands)
+        found.append([replace(island, number=next(numbers)) for island in islands])
         tracks.append(probability_track(probability, contig, record))
     share = sum(island.length for each in found for island in each) / sum(map(len, records))
     if share > _MOST_FOREIGN:

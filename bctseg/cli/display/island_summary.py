@@ -69,5 +69,5 @@ class IslandSummary:
 
 def _cells(record: RecordResult, island: Island) -> list[str]:
     place = [f"{value:,}" for value in (island.start, island.end, island.length)]
-    about = [chance(island.probability), f"{island.gc:.1%}", f"{island.foreignness:.0f}"]
+    about = [chance(island.probability), f"{island.gc:.1%}", f"{island.foreignness:,.0f}"]
     return [printable(record.id), *place, *about]

@@ -12,7 +12,8 @@ from bctseg.models.tied_trees.classes import HOST
 from bctseg.models.tied_trees.forward_backward import BIN
 
 _SHORTEST = 4000 // BIN
-"""As in the benchmark of Bertelli and Brinkman. Half will do where an island runs off a contig."""
+"""As in the benchmark of Bertelli and Brinkman. Half will do where an island runs off a contig,
+or is all of a plasmid."""
 _TAIL = 0.025
 _SURE = 0.99
 """An end is measured from the nearest bin with this share of the island's highest probability."""
@@ -33,7 +34,7 @@ class End(NamedTuple):
 class Call(NamedTuple):
     """An island, in the genome's bins. On a circle, `right` may come before `left`.
 
-    `probability` is the mean over its bins. `foreignness` is in bits a kilobase.
+    `probability` is the mean over its bins. `foreignness` is in bits.
     """
 
     left: End
@@ -52,9 +53,10 @@ def call_islands(
         here = probability[bins - contig.first] = _in_island(smoothed, chain)
         for low, high in runs_of(here > 0.5).tolist():
             cut = (low == 0 and not closed, high == len(bins) and not closed)
-            if high - low < (_SHORTEST // 2 if any(cut) else _SHORTEST):
+            whole = high - low == len(bins)
+            if high - low < (_SHORTEST // 2 if whole or any(cut) else _SHORTEST):
                 continue
-            if closed and high - low == len(bins):  # All of a circle: it has no ends to place.
+            if closed and whole:  # All of a circle: it has no ends to place.
                 first, last = contig.first, contig.bins.stop - 1
                 ends = [End(first, first, first, False), End(last, last, last, False)]
             else:
@@ -120,7 +122,10 @@ def _reach(state: Floats, messages: Floats, moves: Floats, chain: RegionChain) -
 
 
 def _foreignness(evidence: Floats32, posterior: Floats, chain: RegionChain) -> float:
-    """How much better than the host the island's own classes predict it."""
+    """How much better than the host the island's own classes predict it, in bits.
+
+    It is a sum, since a rate would rank the few odd genes of a short call above a whole prophage.
+    """
     gains = evidence[:, chain.class_of[chain.in_island]] - evidence[:, [HOST]]
     weights = posterior[:, chain.in_island]
-    return float((gains * weights).sum() / weights.sum() / np.log(2) * 1000 / BIN)
+    return float(((gains * weights).sum(axis=1) / weights.sum(axis=1)).sum() / np.log(2))

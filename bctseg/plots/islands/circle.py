@@ -78,7 +78,7 @@ def _islands(axes: Axes, tracks: Tracks) -> None:
         if all(abs((turn - other + 0.5) % 1 - 0.5) > _LABELS_APART for other in labelled):
             labelled.append(turn)
             x, y = _xy(turn, outer + 0.05)
-            axes.text(x, y, str(placed.number), size=SMALL, ha="center", va="center")
+            axes.text(x, y, str(placed.island.number), size=SMALL, ha="center", va="center")
 
 
 def _scale(axes: Axes, tracks: Tracks) -> None:

@@ -106,7 +106,9 @@ def _labels(axes: Axes, tracks: Tracks, y: float, texts: list[tuple[float, str]]
 
 
 def _numbers(axes: Axes, tracks: Tracks) -> None:
-    texts = [((placed.low + placed.high) / 2, str(placed.number)) for placed in tracks.ranked()]
+    texts = [
+        ((placed.low + placed.high) / 2, str(placed.island.number)) for placed in tracks.ranked()
+    ]
     _labels(axes, tracks, 0.65, texts)
 
 

@@ -59,9 +59,9 @@ def _blocks(eighths: Floats) -> str:
 def _table(tracks: Tracks) -> Iterator[str]:
     ranked = tracks.ranked()
     rows = [["Record", "Island", "Start", "End", "P", "GC", "Foreignness"]]
-    for _, _, island, number, view in ranked[:_MOST_LISTED]:
-        place = [f"{value:,}" for value in (number, island.start, island.end)]
-        about = [f"{island.probability:.2f}", f"{island.gc:.1%}", f"{island.foreignness:.0f}"]
+    for _, _, island, view in ranked[:_MOST_LISTED]:
+        place = [f"{value:,}" for value in (island.number, island.start, island.end)]
+        about = [f"{island.probability:.2f}", f"{island.gc:.1%}", f"{island.foreignness:,.0f}"]
         rows.append([shortened(view.record.id, 20), *place, *about])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:

@@ -18,12 +18,11 @@ _Runs = tuple[Ints, Ints, Floats]
 
 
 class Placed(NamedTuple):
-    """What is in view of an island, on the axis. `number` is that of its name in BED and GFF3."""
+    """What is in view of an island, on the axis."""
 
     low: float
     high: float
     island: Island
-    number: int
     view: View
 
 
@@ -34,9 +33,9 @@ class Tracks:
         self.views, self.host = views, host_of(views[0].record)
         *self.offsets, self.length = accumulate((view.length for view in views), initial=0)
         self.islands = [
-            Placed(low, high, island, number, view)
+            Placed(low, high, island, view)
             for at, view in enumerate(views)
-            for number, island in enumerate(view.record.islands or [], 1)
+            for island in view.record.islands or []
             for low, high in self.spans(at, island.start, island.end)
         ]
 
@@ -48,7 +47,7 @@ class Tracks:
     def ranked(self) -> list[Placed]:
         """Each island once, the most foreign first. One across the origin has its longer side."""
         by_size = sorted(self.islands, key=lambda placed: placed.high - placed.low)
-        once = {(id(placed.view), placed.number): placed for placed in by_size}
+        once = {(id(placed.view), id(placed.island)): placed for placed in by_size}
         return sorted(once.values(), key=lambda placed: -placed.island.foreignness)
 
     def edges(self, windows: int) -> Floats:
