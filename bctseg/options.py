@@ -132,7 +132,7 @@ def _table(commands: str, default: str, *tables: str) -> Option:
 
 
 INPUT, MODEL, CLASSES, SAMPLING, ALARMS = "Input", "Model", "Shared classes", "Sampling", "Alarms"
-NUMERIC_PRIORS = "Priors of gaussian and moving-sum (defaults follow the data's scale)"
+NUMERIC_PRIORS = "Priors of numeric models (defaults follow the data's scale)"
 _READERS = "fit exact map-trees predict"
 _MOST_CHANGES = 1_000_000
 _SEED = Option("seed", "N", whole(0, 2**63 - 1), "Seed of the random numbers. Default: {}.", 0)
@@ -172,9 +172,26 @@ TABLE = (
         Option("annotation", "FILE", TEXTS,
                "GFF3 or GenBank that names the genes of each island. Once for each INPUT.", (),
                commands="islands"),
-        Option("column", "NAME|N", TEXT, "The table's column of values, by name or number from 1."),
+        Option("column", "NAME|N", TEXTS,
+               "The table's column of values, by name or number from 1. "
+               "Repeat it for several numeric variables.", commands="fit exact"),
+        Option("column", "NAME|N", TEXTS, "The table's column of values, by name or number from 1.",
+               commands="map-trees predict watch"),
         Option("label_column", "NAME|N", TEXT,
                "A column, such as a date, to show beside each change."),
+        Option("group_column", "NAME|N", TEXT,
+               "A record for each entry of this column, such as a site.", commands=_READERS),
+        Option("position_column", "NAME|N", TEXT,
+               "Coordinates from this column, in place of row numbers.", commands="fit exact"),
+        Option("row", "NAME", TEXT, "The series that runs across the row of this name.",
+               commands=_READERS),
+        Option("sheet", "NAME|N", TEXT, "The sheet of an .xlsx file. Default: the first.",
+               commands=_READERS),
+        Option("missing", "VALUE", TEXTS, "A value that means missing. May repeat.", (),
+               commands=_READERS),
+        Option("window", "W", whole(1, MAX_LENGTH),
+               "Average a track over W bases first. Default: from the data.",
+               commands="fit exact"),
         Option("bins", "N|EDGES", TEXT,
                "Turn numbers into symbols: N quantile bins, or edges like -1,0,1."),
     ),
@@ -221,6 +238,11 @@ TABLE = (
                "Shape of the conjugate prior on a segment's precision or rate."),
         Option("prior_rate", "B", POSITIVE, "Rate of that prior."),
         Option("change_rate", "P", PROBABILITY, "Prior probability of a change at each position."),
+        Option("keep_outliers", "", SWITCH, "Let a lone outlier be a segment of its own.", False),
+        Option("max_order", "M", whole(0, 200),
+               "trend, autoregressive, moving-sum: the highest order of dependence."),
+        Option("dispersion", "R", POSITIVE,
+               "counts, moving-sum: the negative-binomial size, or the gamma shape."),
     ),
     *section(
         SAMPLING, "fit",
@@ -271,6 +293,7 @@ TABLE = (
         _table("map-trees", "trees",
                "trees", "leaves", "stationary", "segments", "classes", "counts"),
         _table("predict", "predictions", "predictions", "summary"),
+        Option("wide", "", SWITCH, "Add further columns on the right of the table.", False),
         Option("bin_width", "W", whole(1),
                "Sum the table of locations in bins of W positions."),
         Option("truth", "FILE", PATH,

@@ -1,10 +1,11 @@
 """The options of an analysis, checked once for the command line and for Python alike."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 from bctseg.errors import UsageError
 from bctseg.models.declaration import NUMBERS, Model
-from bctseg.models.registry import MODEL_OPTIONS, MODELS
+from bctseg.models.registry import DEFAULT_FOR_NUMBERS, DEFAULT_MODEL, MODEL_OPTIONS, MODELS
 from bctseg.options import ALARMS, DEFAULT_DEPTH, INPUT, SAMPLING, TABLE, Option, Values, flag
 
 
@@ -23,19 +24,47 @@ def _rows(command: str, title: str) -> dict[str, Option]:
 
 
 _SAMPLING = tuple(_rows("fit", SAMPLING))
+_FOR_TABLES = ("column", "label_column", "group_column", "position_column", "row", "sheet")
+_SAVED_IF_GIVEN = ("group_column", "position_column", "row", "sheet", "missing", "window")
 
 
 class ReadOptions(Values):
-    """How to turn input into records. `numeric` asks for numbers instead of symbols."""
+    """How to turn input into records. `numeric` asks for numbers instead of symbols.
+
+    `or_numbers` takes numbers only from a track, or where they cannot be symbols.
+    """
 
     rows = _rows("fit", INPUT)
 
-    def __init__(self, numeric: bool = False, **values: Any) -> None:
+    def __init__(self, numeric: bool = False, or_numbers: bool = False, **values: Any) -> None:
         super().__init__(**values)
-        self.numeric = numeric
+        self.numeric, self.or_numbers = numeric, or_numbers
         for name in ("alphabet", "bins"):
             if numeric and getattr(self, name) is not None:
                 raise UsageError(f"{flag(name)} makes symbols, so it needs --model context-tree")
+        columns = self.columns
+        if len(columns) < 2:
+            self.column = columns[0] if columns else None
+        elif not numeric:
+            raise UsageError("symbols come from one --column; several need --model auto")
+        missing = vars(self)["missing"]
+        several = isinstance(missing, Iterable) and not isinstance(missing, str)
+        self.missing = tuple(map(str, missing if several else [missing]))
+        shaping = [name for name in self.for_tables if name not in ("row", "sheet")]
+        if self.row is not None and shaping:
+            raise UsageError(f"--row cannot be combined with {flag(shaping[0])}")
+
+    @property
+    def for_tables(self) -> list[str]:
+        """The options given that say the input is a table."""
+        return [name for name in _FOR_TABLES if getattr(self, name) is not None]
+
+    @property
+    def columns(self) -> list[Any]:
+        """Each `column` that was asked for. That attribute is a sequence only for several."""
+        if isinstance(self.column, list | tuple):
+            return list(self.column)
+        return [] if self.column is None else [self.column]
 
 
 class WatchOptions(Values):
@@ -54,7 +83,7 @@ class Settings(Values):
     }
 
     def __init__(self, model: str | None = None, **values: Any) -> None:
-        super().__init__(model=model, **values)
+        super().__init__(model=model or DEFAULT_MODEL, **values)
         given = self.given()
         for name in given:
             row = self.rows[name]
@@ -90,6 +119,22 @@ class Settings(Values):
         return DEFAULT_DEPTH if self.depth is None else self.depth
 
 
+def possible_settings(values: Mapping[str, Any]) -> tuple[list[Settings], ReadOptions]:
+    """Those of the model given, or else of each default model that takes the options given."""
+    names = [values["model"]] if values.get("model") else [DEFAULT_MODEL, DEFAULT_FOR_NUMBERS]
+    possible, refusals = [], []
+    for name in names:
+        try:
+            settings = Settings.among(values, model=name)
+            possible.append((settings, ReadOptions.among(values, numeric=settings.numeric)))
+        except UsageError as refusal:
+            refusals.append(refusal)
+    if not possible:
+        raise refusals[0]
+    reading = possible[0][1].replace(or_numbers=len(possible) > 1)
+    return [settings for settings, _ in possible], reading
+
+
 def saved_parameters(command: str, settings: Settings, reading: ReadOptions) -> dict[str, Any]:
     """All that shaped the values. Paths, regions and threads stay out, so that parts can merge."""
     own = settings.declaration.names
@@ -98,7 +143,8 @@ def saved_parameters(command: str, settings: Settings, reading: ReadOptions) -> 
     if "depth" in values:
         values["depth"] = settings.context_depth
     plain = {name: v.item() if hasattr(v, "item") else v for name, v in values.items()}
-    return plain | {name: getattr(reading, name) for name in ("alphabet", "bins", "column")}
+    given = [name for name in _SAVED_IF_GIVEN if name in reading.given()]
+    return plain | {name: getattr(reading, name) for name in ("alphabet", "bins", "column", *given)}
 
 
 def island_parameters(circular: bool, reading: ReadOptions) -> dict[str, Any]:

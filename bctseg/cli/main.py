@@ -26,7 +26,7 @@ _EXAMPLES = """
 bctseg fit genome.fa
 bctseg fit genome.fa -o genome.json && bctseg plot genome.json -o genome.png
 bctseg islands bacterium.fa.gz
-bctseg fit prices.csv --column close --model gaussian
+bctseg fit prices.csv --column close --model auto
 """
 _BLAS_THREADS = (
     "OPENBLAS_NUM_THREADS",
