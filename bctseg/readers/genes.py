@@ -10,6 +10,7 @@ from urllib.parse import unquote
 from bctseg.errors import DataError
 from bctseg.readers.origin import quoted
 from bctseg.readers.sequences.accessions import annotated_entry
+from bctseg.readers.sequences.flatfiles import with_spaced_loci
 from bctseg.readers.sources import make_origin
 from bctseg.results.island_types import Gene
 from bctseg.runtime import Reporter
@@ -52,7 +53,8 @@ def parse_genes(text: str, name: str, default_id: str) -> Genes:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", BiopythonWarning)
-            return biopython_genes(SeqIO.parse(io.StringIO(text), format), default_id)
+            records = SeqIO.parse(io.StringIO(with_spaced_loci(text)), format)
+            return biopython_genes(records, default_id)
     except MemoryError:
         raise
     except Exception as error:  # Biopython also fails by assertion and by index.

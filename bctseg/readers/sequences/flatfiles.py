@@ -17,6 +17,7 @@ _UNIPROT_ANNOTATION = re.compile(r"^(?!ID|AC|SQ)[A-Z]{2}(?: .*)?\n", re.MULTILIN
 _SEQUENCE_START = re.compile(r"^(?:>|ORIGIN\b|SQ\s{3})", re.MULTILINE)
 _DECLARED_LENGTH = re.compile(r"(\d+) +(?:bp|aa)\b", re.IGNORECASE)
 _FEATURE_LINES = re.compile(r"^(FEATURES.*\n)(?: .*\n|\n)+|^FT .*\n", re.MULTILINE)
+_RUN_ON_LOCUS = re.compile(r"^LOCUS +(\S{17,}) bp\b(.*)((?:\n(?!//|LOCUS ).*)*)", re.MULTILINE)
 
 
 def flat_entries(blocks: Iterator[bytes], kind: str, origin: Origin) -> Iterator[Entry]:
@@ -25,7 +26,7 @@ def flat_entries(blocks: Iterator[bytes], kind: str, origin: Origin) -> Iterator
         if not piece.startswith(_STARTS[kind]):
             _check_preamble(decode(piece)[0], kind, origin)
             continue
-        text, closed, rest = decode(piece)[0].partition("\n//")
+        text, closed, rest = with_spaced_loci(decode(piece)[0]).partition("\n//")
         if _SEQUENCE_START.search(rest):
             raise origin.error(f"a sequence after this record has no {kind} header", line)
         parsed = _parse(text.rstrip() + "\n//\n", kind, origin, line)
@@ -47,6 +48,24 @@ def flat_entries(blocks: Iterator[bytes], kind: str, origin: Origin) -> Iterator
         if not closed:
             origin.warn(f"{quoted(id)} has no closing //; the file may be cut short", line)
         yield annotated_entry(parsed, accession, origin, line)
+
+
+def with_spaced_loci(text: str) -> str:
+    """GenBank text, with a space between each name and length.
+
+    Prokka runs a long contig name into the length. Only the sequence can say where to part them.
+    """
+
+    def spaced(record: re.Match[str]) -> str:
+        joined, facts, body = record.groups()
+        sequence = body.partition("\nORIGIN")[2].partition("\n")[2]
+        length = str(sum(map(str.isalpha, sequence)))
+        if not sequence or joined.removesuffix(length) in (joined, ""):
+            return record[0]
+        name, shape = joined.removesuffix(length), "circular" if "circular" in facts else "linear"
+        return f"LOCUS       {name:<16} {length:>11} bp    DNA     {shape:<8} UNK 01-JAN-1980{body}"
+
+    return _RUN_ON_LOCUS.sub(spaced, text)
 
 
 def _check_preamble(text: str, kind: str, origin: Origin) -> None:

@@ -6,6 +6,7 @@ import pytest
 from Bio import SeqIO
 
 import bctseg
+from bctseg.readers.genes import parse_genes
 from tests.process import run
 from tests.readers.reading import Listener, letters, read, refusal
 
@@ -98,6 +99,17 @@ def test_regions_of_sub_ranges():
 def test_contigs_with_no_accession_take_their_locus_names(blank, version):
     content = genbank(blank, "contig1", version) + genbank(blank, "contig2", version)
     assert [record.id for record in read(content)] == ["contig1", "contig2"]
+
+
+@pytest.mark.parametrize("rest", ["   DNA linear", "    DNA     linear       01-JAN-2020"])
+def test_a_name_that_prokka_ran_into_the_length_is_parted_from_it(rest):
+    names = ["NODE_1_length_10_cov_24.2281", "NODE_2_length_10_cov_3.10010"]
+    body = genbank("", version="").partition("\n")[2]
+    body = body.replace("source   ", "CDS      ")
+    content = "".join(f"LOCUS       {name}10 bp{rest}\n{body}" for name in names)
+    assert placed(content) == [(name, 1, BASES) for name in names]
+    assert list(parse_genes(content, "prokka.gbk", "")) == names
+    assert "damaged" in refusal(content.replace(BASES.lower(), "acgt"))
 
 
 def test_ena_submissions_take_the_submitters_names():
