@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from Bio.Seq import Seq
+from Bio.SeqRecord import SeqRecord
 
 from bctseg.cli.commands.export import command as export
 from bctseg.cli.commands.plot import command as plot
@@ -85,6 +87,13 @@ def test_an_island_has_one_number_in_its_genome_and_in_every_format():
         lines = written(export, f"b.{ending}", "b.json").splitlines()
         assert [line.lstrip(">")[0] for line in lines if "island_3" in line] == ["p"]
     assert "p;1       3" in written(plot, "map.txt", "b.json", "--region", "p;1")
+
+
+@pytest.mark.parametrize(("shift", "cut"), [(0, False), (160_000, True)])
+def test_a_circle_that_is_cut_through_an_island_draws_a_note(shift, cut):
+    about = {"molecule_type": "DNA", "topology": "circular"}
+    record = SeqRecord(Seq(letters(np.roll(bases(), -shift))), "chr", annotations=about)
+    assert ("--circular joins" in run("islands", input=format(record, "genbank")).stderr) == cut
 
 
 def test_tables_list_genes_and_strands():

@@ -14,6 +14,7 @@ from bctseg.inference.islands.regions import RegionChain, RegionPrior
 from bctseg.inference.islands.variational import PASSES, fit_genome
 from bctseg.models.tied_trees.classes import RIBOSOMAL_RNA
 from bctseg.readers.genomes import GenomeInput
+from bctseg.readers.origin import quoted
 from bctseg.records import Record
 from bctseg.results.island_types import Host, Island
 from bctseg.results.types import RecordResult
@@ -24,6 +25,7 @@ _WHOLE_GENOME = 1_000_000
 _MOST_FOREIGN = 0.4
 """E. coli O157:H7, which is rich in islands, has under 0.3."""
 _NO_RNA = "no bacterial rRNA was found; if this is no bacterium, its own rRNA may be called"
+_CUT_CIRCLE = "is marked circular, and an island reaches its origin; --circular joins its ends"
 
 
 def find_islands(given: GenomeInput, circular: bool, runtime: Runtime) -> list[RecordResult]:
@@ -41,6 +43,8 @@ def find_islands(given: GenomeInput, circular: bool, runtime: Runtime) -> list[R
     for record, contig in zip(records, genome.contigs, strict=True):
         calls, probability = call_islands(contig, fit.evidence, chain)
         islands = sorted((island_of(c, contig, record) for c in calls), key=lambda i: i.start)
+        if record.circular and not circular and _reaches_the_origin(islands, record):
+            reporter.note(f"{given.source}: {quoted(record.id)} {_CUT_CIRCLE}")
         if given.genes is not None:
             genes = given.genes.get(record.id, [])
             islands = [annotated(island, genes, record, circular) for island in islands]
@@ -68,6 +72,10 @@ def find_islands(given: GenomeInput, circular: bool, runtime: Runtime) -> list[R
             records, genome.contigs, found, tracks, strict=True
         )
     ]
+
+
+def _reaches_the_origin(islands: list[Island], record: Record) -> bool:
+    return any(island.start == record.start or island.end == record.end for island in islands)
 
 
 def _host_gc(records: list[Record], found: list[list[Island]]) -> float:
