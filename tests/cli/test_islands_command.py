@@ -187,6 +187,7 @@ def test_a_saved_result_keeps_opening():
     [
         (["a.json"], "2 islands", True),
         (["b.json"], "in 2 records", True),
+        (["b.json"], "p;1", True),
         (["c.json"], "Records, end to end", False),
         (["a.json", "--region", "chr"], "Position (kb)", False),
         (["a.json", "--region", "chr:140000-180000"], "intA", False),

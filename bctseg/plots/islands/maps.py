@@ -33,7 +33,9 @@ def draw_maps(page: Page, views: list[View]) -> None:
         draw_circle(page, Tracks([chromosome]))
         if others:
             page.top += 0.1
-            draw_linear(page, Tracks(others))
+            rest = Tracks(others)
+            page.heading(rest.title(60) if len(others) == 1 else "Other records", rest.facts()[:2])
+            draw_linear(page, rest)
     else:
         draw_linear(page, tracks)
 
