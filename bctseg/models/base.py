@@ -1,5 +1,6 @@
 """The seam between models and inference: how well a stretch of data fits as one segment."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
+from bctseg.models.band import Band
+from bctseg.runtime import Runtime
 
 BLOCK = 32
 """How many ends `SegmentModel.blocks` yields at a time."""
@@ -35,10 +38,8 @@ class SegmentModel(ABC):
 
     size: int
 
-    pair_cost = 10.0
-    """Rough nanoseconds that `blocks` spends on one range. Costs only plan work."""
-    sweep_cost = 0.0
-    """Rough nanoseconds for each position that `evidence_from` passes; 0 if it can jump."""
+    ceiling = math.inf
+    """No range has a log evidence above this. It is 0 for symbols, and lets a scan skip work."""
 
     @abstractmethod
     def evidence_from(self, start: int, ends: Ints) -> Floats:
@@ -52,31 +53,27 @@ class SegmentModel(ABC):
         """Log evidence of one range."""
         return float(self.evidence_from(start, np.array([end]))[0])
 
-    def evidence_between(self, knots: Ints) -> Floats:
-        """A square table whose `[j, i]`, for i < j, is the log evidence of `knots[i]:knots[j]`."""
-        table = np.zeros((len(knots), len(knots)))
-        for j in range(1, len(knots)):
-            table[j, :j] = self.evidence_to(knots[:j], int(knots[j]))
-        return table
+    def evidence_in(self, band: Band, runtime: Runtime) -> Floats:
+        """Log evidence of each range of the band."""
+        places, firsts, rows = band
+        evidence = np.empty(rows[-1])
+        for j in np.flatnonzero(np.diff(rows)).tolist():
+            evidence[rows[j] : rows[j + 1]] = self.evidence_to(places[firsts[j] : j], int(places[j]))
+        return evidence
 
-    def rough_evidence_between(self, knots: Ints) -> Floats:
-        """`evidence_between` for thousands of knots, under a cheaper model if need be.
+    def sweeps(self, origins: Ints, stops: Ints) -> Floats:
+        """For each origin in turn, the log evidence between it and each place out to its stop.
 
-        It only suggests where samplers start, so it need not be exact.
+        A stop before its origin sweeps backwards. Each sweep gives |stop − origin| values.
         """
-        return self.evidence_between(knots)
-
-    def between_cost(self, span: float, knots: float) -> float:
-        """Rough nanoseconds for `evidence_between` with that many knots over `span` positions."""
-        return knots * (2000 + span * self.sweep_cost + knots * self.pair_cost) / 2
-
-    def flank_cost(self, length: float, span: float) -> float:
-        """Rough nanoseconds to sweep, yet again, from `length` away through a window of `span`."""
-        return self.sweep_cost * (length + span)
-
-    def blocks_cost(self) -> float:
-        """Rough nanoseconds for `blocks` over everything."""
-        return self.size**2 / 2 * self.pair_cost
+        return np.concatenate(
+            [
+                self.evidence_from(origin, np.arange(origin + 1, stop + 1))
+                if stop > origin
+                else self.evidence_to(np.arange(stop, origin), origin)[::-1]
+                for origin, stop in zip(origins.tolist(), stops.tolist(), strict=True)
+            ]
+        )
 
     def blocks(self, start: int, end: int, mirrored: bool) -> Iterator[Block]:
         """The evidence of every range within `start:end`, for `BLOCK` ends at a time.

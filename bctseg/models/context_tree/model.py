@@ -1,27 +1,28 @@
 """The context-tree model of a record, as inference sees it."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from bctseg.arrays import Codes, Floats, Ints
+from bctseg.models.band import Band
 from bctseg.models.base import Block, SegmentModel
 from bctseg.models.context_tree.all_starts import all_starts
-from bctseg.models.context_tree.between import evidence_between, log_gamma_tables
+from bctseg.models.context_tree.band import band_evidence
 from bctseg.models.context_tree.cached_counts import CountCache, Span, cached_span, place
 from bctseg.models.context_tree.index import index_contexts
 from bctseg.models.context_tree.prior import TreePrior
 from bctseg.models.context_tree.sweep import NodeCounts
+from bctseg.runtime import Runtime
 
-_ROUGH_NODES = 400
-"""The rough search spends about what this many nodes cost, when each occurs at every knot."""
-_ROUGH_GROWS_FROM = 5_000_000
-_CACHED_NODES = 100_000
+_LOCAL_SPAN = 1 << 17
+"""Sweeps within this span get an index of their own, which stays in the processor's cache."""
 
 
 class ContextTreeModel(SegmentModel):
     """Scored position t is `values[offsets[t]]`, with the symbols before it as its context."""
+
+    ceiling = 0.0
 
     def __init__(self, values: Codes, offsets: Ints, prior: TreePrior) -> None:
         self.size = len(offsets)
@@ -30,9 +31,6 @@ class ContextTreeModel(SegmentModel):
         self._values, self._offsets = values, offsets
         self._cache = CountCache(self.index)
         self._idle: list[NodeCounts] = []
-        occurrences = self.index.occurrences
-        visits = float(occurrences.sum(dtype=np.int64)) / max(self.size, 1)
-        self.sweep_cost = visits * (6.0 if len(occurrences) < _CACHED_NODES else 10.0)
 
     def evidence_from(self, start: int, ends: Ints) -> Floats:
         span = cached_span((start, start), (int(ends[0]), int(ends[-1])), self.size)
@@ -45,10 +43,7 @@ class ContextTreeModel(SegmentModel):
 
     def _sweep(self, start: int, end: int, backwards: bool, span: Span | None) -> Floats:
         """The evidence after each position fed, or with cached counts, each on their far side."""
-        try:
-            counts = self._idle.pop()
-        except IndexError:
-            counts = NodeCounts(self.index, self.prior)
+        counts = self._empty_counts()
         if span is None:
             evidence = counts.feed(start, end, backwards)
             counts.forget(start, end)
@@ -62,35 +57,28 @@ class ContextTreeModel(SegmentModel):
         self._idle.append(counts)
         return evidence
 
-    def evidence_between(self, knots: Ints) -> Floats:
-        return evidence_between(self._values, self._offsets, knots, self.prior, self._log_gamma)
+    def _empty_counts(self) -> NodeCounts:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return NodeCounts(self.index, self.prior)
 
-    def rough_evidence_between(self, knots: Ints) -> Floats:
-        """With shallower trees: as deep as a fixed amount of work for each pair allows."""
-        coverage = np.minimum(self.index.occurrences / len(knots), 1.0) ** 2
-        work = np.cumsum(np.add.reduceat(coverage, self.index.level_start[:-1]))
-        allowed = _ROUGH_NODES * max(1.0, self.size / _ROUGH_GROWS_FROM)
-        depth = self.prior.depth if work[-1] <= allowed else int(np.sum(work <= allowed)) - 1
-        shallow = self.prior._replace(depth=depth)
-        return evidence_between(self._values, self._offsets, knots, shallow, self._log_gamma)
+    def evidence_in(self, band: Band, runtime: Runtime) -> Floats:
+        return band_evidence(self._values, self._offsets, band, self.prior, runtime)
 
-    def between_cost(self, span: float, knots: float) -> float:
-        symbols, levels = max(self.prior.symbols, 2), len(self.index.level_start) - 1
-        full_nodes = min(span / knots, float(symbols) ** (levels - 1))
-        return 3 * self.sweep_cost * span + (2 + symbols) * knots**2 * max(full_nodes, 1.0)
-
-    def flank_cost(self, length: float, span: float) -> float:
-        return self.sweep_cost * (span + min(length, span / 2 + 3000))
+    def sweeps(self, origins: Ints, stops: Ints) -> Floats:
+        low, high = min(origins.min(), stops.min()), max(origins.max(), stops.max())
+        if high - low < _LOCAL_SPAN < self.size:
+            offsets, (symbols, depth) = self._offsets[low:high], self.prior[:2]
+            local = NodeCounts(index_contexts(self._values, offsets, symbols, depth), self.prior)
+            return local.sweeps(origins - low, stops - low)
+        counts = self._empty_counts()
+        evidence = counts.sweeps(origins, stops)
+        self._idle.append(counts)
+        return evidence
 
     def blocks(self, start: int, end: int, mirrored: bool) -> Iterator[Block]:
         return all_starts(self.index, self.prior, start, end, mirrored)
-
-    def blocks_cost(self) -> float:
-        return 2.0 * float(np.square(self.index.occurrences, dtype=np.float64).sum()) / 2
-
-    @cached_property
-    def _log_gamma(self) -> Floats:
-        return log_gamma_tables(self.prior.symbols, self.size)
 
 
 def _at(values: Floats, places: Ints, first: int) -> Floats:

@@ -5,7 +5,7 @@ import numpy as np
 from bctseg._numba.jit import kernel, lean_kernel
 from bctseg._numba.prefetch import prefetch
 from bctseg._numba.vector_math import log
-from bctseg.arrays import Floats, Ids
+from bctseg.arrays import Floats, Ids, Ints
 from bctseg.models.context_tree.index import ContextIndex
 from bctseg.models.context_tree.prior import TreePrior
 from bctseg.models.context_tree.weight_ratio import (
@@ -38,19 +38,38 @@ class NodeCounts:
 
     def feed(self, start: int, end: int, backwards: bool = False, before: float = 0.0) -> Floats:
         """Add `start:end`; return the log evidence after each position, counting from `before`."""
-        index, prior = self._index, self._prior
         evidence = np.empty(end - start)
         for done in range(0, end - start, _LONGEST_CALL):
-            before = _feed(
-                (index.symbols, index.leaf, index.parent, index.level_start),
-                (prior.symbols, prior.depth, *self._fresh),
-                self.cells,
-                self._odds,
-                (end - 1 - done, -1) if backwards else (start + done, 1),
-                before,
-                evidence[done : done + _LONGEST_CALL],
-            )
+            part = evidence[done : done + _LONGEST_CALL]
+            walk = (end - 1 - done, -1, len(part)) if backwards else (start + done, 1, len(part))
+            self._walk(np.array([walk]), before, part)
+            before = part[-1]
         return evidence
+
+    def sweeps(self, origins: Ints, stops: Ints) -> Floats:
+        """See `SegmentModel.sweeps`. No position is held, before or after."""
+        lows, highs = np.minimum(origins, stops), np.maximum(origins, stops)
+        backwards = stops < origins
+        if len(origins) == 1:
+            evidence = self.feed(int(lows[0]), int(highs[0]), bool(backwards[0]))
+        else:
+            walks = np.column_stack([origins - backwards, 1 - 2 * backwards, highs - lows])
+            evidence = np.empty(walks[:, 2].sum())
+            self._walk(walks, 0.0, evidence)
+        self.forget(int(lows[-1]), int(highs[-1]))
+        return evidence
+
+    def _walk(self, walks: Ints, before: float, evidence: Floats) -> None:
+        index, prior = self._index, self._prior
+        _feed(
+            (index.symbols, index.leaf, index.parent, index.level_start),
+            (prior.symbols, prior.depth, *self._fresh),
+            self.cells,
+            self._odds,
+            walks,
+            before,
+            evidence,
+        )
 
     def nodes_above(self, leaves: Ids) -> Ids:
         """Each node on the paths from these leaves to the root. No position may be held."""
@@ -59,10 +78,7 @@ class NodeCounts:
 
     def forget(self, start: int, end: int) -> None:
         """Empty every node on the paths of `start:end`."""
-        if end - start > len(self.cells) // 32:
-            self.cells.fill(0)
-        else:
-            _forget(self._index.leaf[start:end], self._index.parent, self.cells)
+        _forget(self._index.leaf[start:end], self._index.parent, self.cells)
 
 
 @kernel
@@ -71,23 +87,30 @@ def _feed(
     prior: tuple,
     cells: Ids,
     odds: Floats,
-    walk: tuple[int, int],
+    walks: Ints,
     before: float,
     evidence: Floats,
-) -> float:
+) -> None:
     """Evidence is the product of the root's predictions, each mixed up from the leaf.
 
     A chunk of positions climbs one level at a time, so that no step waits for the last. At deep
-    levels, only some of its paths have a node, and those are gathered first.
+    levels, only some of its paths have a node, and those are gathered first. Each row of
+    `walks` is a first position, a step of ±1 and a length; all but the last are forgotten again.
     """
     symbols, leaf, parent, level_start = index
-    first, step = walk
     whole, real = np.zeros((7, _CHUNK + _AHEAD), np.uint32), np.empty((4, _CHUNK))
     nodes, slots, below, present = whole[0], whole[1], real[0], whole[2]
     some_nodes, some_slots, some_below = whole[3], whole[4], real[1]
     scratch = (whole[5].view(np.int32), whole[6].view(np.int32), real[2], real[3])
-    for done in range(0, len(evidence), _CHUNK):
-        size = min(_CHUNK, len(evidence) - done)
+    walk = done = written = 0
+    while written < len(evidence):
+        first, step, length = walks[walk, 0], walks[walk, 1], walks[walk, 2]
+        if done == length:
+            low = min(first, first + step * (length - 1))
+            _forget(leaf[low : low + length], parent, cells)
+            walk, done, before = walk + 1, 0, 0.0
+            continue
+        size = min(_CHUNK, length - done)
         for i in range(size):
             t = np.uint64(first + step * (done + i))
             nodes[i], slots[i], below[i] = leaf[t], _COUNTS + symbols[t], 1.0 / prior[0]
@@ -115,9 +138,8 @@ def _feed(
         gained = 0.0
         for i in range(size):
             gained += below[i]
-            evidence[done + i] = before + gained
-        before += gained
-    return before
+            evidence[written + i] = before + gained
+        before, done, written = before + gained, done + size, written + size
 
 
 @lean_kernel
@@ -173,6 +195,11 @@ def _climb(
 
 @kernel
 def _forget(leaves: Ids, parent: Ids, cells: Ids) -> None:
+    if len(leaves) > len(cells) // 8:
+        flat = cells.reshape(-1)
+        for k in range(len(flat)):
+            flat[k] = 0
+        return
     for k in range(len(leaves)):
         prefetch(cells, np.int64(leaves[min(k + _AHEAD, len(leaves) - 1)]) * cells.shape[1])
         node = np.uint32(leaves[k])

@@ -1,0 +1,1 @@
+"""The recursion over adaptively refined cells, which `fit` runs by default."""

@@ -1,0 +1,105 @@
+"""Parting the positions into cells, which are narrow where a change is likely."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bctseg._numba.jit import lean_kernel
+from bctseg._numba.vector_math import exp, larger, log
+from bctseg.arrays import Floats, Ints
+from bctseg.models.band import Band
+
+
+class Cells(NamedTuple):
+    """Cell j is `bounds[j]:bounds[j + 1]`. The first and last hold only the record's two ends.
+
+    A change anywhere in it is scored as one at `places[j]`, with a weight of `exp(log_widths[j])`:
+    the cell's probability over that of its place. `peaks[j]` is its most probable position.
+    """
+
+    bounds: Ints
+    places: Ints
+    log_widths: Floats
+    peaks: Ints
+
+    def holding(self, positions: Ints) -> Ints:
+        """The cell of each position."""
+        return np.searchsorted(self.bounds, positions, "right") - 1
+
+
+class Layout(NamedTuple):
+    """Cells, and the segments that may join them: a band, and `extra` starts and ends."""
+
+    cells: Cells
+    band: Band
+    extra: tuple[Ints, Ints]
+
+    def joins(self, starts: Ints, ends: Ints) -> np.ndarray:
+        """Whether a segment may go from each of these cells to its end."""
+        count, (i, j) = len(self.cells.places), self.extra
+        listed = np.isin(ends * count + starts, j * count + i)
+        return (starts < ends) & ((self.band.firsts[ends] <= starts) | listed)
+
+
+def cells_for(log_density: Floats, cuts: Ints, coarseness: float) -> Cells:
+    """Cells with these `cuts` among their bounds, given the log probability of a change at each
+    of positions 0 to n. They are halved until probability × √width is within `coarseness`."""
+    size = len(log_density) - 1
+    cuts = np.unique(np.append(cuts, (0, 1, size, size + 1)))
+    passed, bounds = np.empty(size + 2), np.empty(size + 2, np.int64)
+    bounds = bounds[: _halve(log_density, cuts, coarseness, passed, bounds)].copy()
+    count = len(bounds) - 1
+    cells = Cells(bounds, np.empty(count, np.int64), np.empty(count), np.empty(count, np.int64))
+    _represent(log_density, passed, cells)
+    return cells
+
+
+@lean_kernel
+def _halve(log_density: Floats, cuts: Ints, coarseness: float, passed: Floats, bounds: Ints) -> int:
+    """Each cell is the widest aligned power of two that is fine enough, or its part between cuts.
+
+    Aligned cells change little from one round to the next. Returns the number of `bounds`.
+    """
+    passed[0] = 0.0
+    for t in range(len(log_density)):
+        passed[t + 1] = exp(min(log_density[t], 0.0))
+    for t in range(len(log_density)):
+        passed[t + 1] += passed[t]
+    found, low = 0, 0
+    for cut in cuts[1:]:
+        while low < cut:
+            bounds[found], high, width = low, low + 1, 2
+            while high < cut:
+                wider = min(cut, (low // width + 1) * width)
+                if (passed[wider] - passed[low]) ** 2 * (wider - low) > coarseness**2:
+                    break
+                high, width = wider, 2 * width
+            found, low = found + 1, high
+    bounds[found] = low
+    return found + 1
+
+
+@lean_kernel
+def _represent(log_density: Floats, scratch: Floats, cells: Cells) -> None:
+    """A cell's place is the most probable position in the middle third of its probability."""
+    for j in range(len(cells.places)):
+        logs = log_density[cells.bounds[j] : cells.bounds[j + 1]]
+        top, total, peak = logs[0], 0.0, 0
+        for t in range(len(logs)):
+            top = larger(logs[t], top)
+        while logs[peak] < top:
+            peak += 1
+        for t in range(len(logs)):
+            scratch[t] = exp(logs[t] - top)
+            total += scratch[t]
+        t, passed = 0, scratch[0]
+        while 3 * passed < total:
+            t += 1
+            passed += scratch[t]
+        place = t
+        while 3 * passed < 2 * total:
+            t += 1
+            passed += scratch[t]
+            place = t if scratch[t] > scratch[place] else place
+        cells.places[j], cells.peaks[j] = cells.bounds[j] + place, cells.bounds[j] + peak
+        cells.log_widths[j] = log(total / scratch[place])
