@@ -8,18 +8,12 @@ import numpy as np
 from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
+from bctseg.inference.posterior import Track
 
 _AFFORDABLE = 1e9
 """Rough nanoseconds to spend. Only the draws of long records are thinned to fit."""
 _FEWEST_DRAWS = 24
 _SEGMENT_COST = 300
-
-
-class Track(NamedTuple):
-    """At each scored position, in standard units."""
-
-    mean: Floats
-    variance: Floats
 
 
 class Pieces(NamedTuple):
@@ -69,6 +63,11 @@ def mixed_track(
 def _mixed(
     first: Ints, last: Ints, chances: Floats, means: Floats, variances: Floats, cells: int
 ) -> tuple[Floats, Floats]:
+    """For each cell, μ = Σ p·mean and Σ p·(variance + (mean − μ)²) over the segments on it.
+
+    Segment i has probability p = `chances[i]` and covers the cells `first[i]:last[i]`. The second
+    pass keeps the variance from cancelling.
+    """
     mean, variance = np.zeros(cells), np.zeros(cells)
     for i in range(len(first)):
         covered, part = mean[first[i] : last[i]], chances[i] * means[i]
