@@ -47,7 +47,8 @@ def assemble(
     order = np.argsort(places) if circular else slice(None)
     warnings = list(posterior.warnings)
     if posterior.doubtful is not None:
-        warnings.append(f"the chains disagree most near {coordinate(posterior.doubtful)}")
+        fault = "most is omitted" if posterior.method == "cells" else "the chains disagree most"
+        warnings.append(f"{fault} near {coordinate(posterior.doubtful)}")
     return RecordResult(
         record.id,
         record.start,

@@ -76,7 +76,7 @@ def _fitted(setup: Setup, settings: Settings, command: str, runtime: Runtime) ->
     prior = prior_from(settings, model.size, spaced=False, rate=setup.parameters.get("change_rate"))
     posterior = described_posterior(model, prior, settings, command, runtime)
     if posterior.track is None and posterior.draws is not None and isinstance(model, LevelModel):
-        draws = thinned(posterior.draws, model.size, model.sweep_cost)
+        draws = thinned(posterior.draws, model.size)
         return replace(posterior, track=independent_track(draws, model.size, model.levels))
     return posterior
 

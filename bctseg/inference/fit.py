@@ -1,51 +1,82 @@
-"""Sampling the posterior of any model whose evidence factorises over segments."""
+"""The posterior of any model whose evidence factorises over segments, at any length."""
 
 from dataclasses import replace
 
 import numpy as np
 
+from bctseg.inference.draws import Draws
 from bctseg.inference.mcmc.chains import Schedule
-from bctseg.inference.mcmc.convergence import diagnose
+from bctseg.inference.mcmc.convergence import Sample, diagnose
 from bctseg.inference.mcmc.summaries import summarise
-from bctseg.inference.number import FIRST_CAP, capped
+from bctseg.inference.number import capped
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.recursion.forward import ForwardBackward, solve
-from bctseg.inference.recursion.tables import pass_cost
+from bctseg.inference.recursion.forward import solve
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
-WHOLE_RECORD_COST = 6e9
-"""A record whose recursion takes fewer nanoseconds than this is redrawn whole, and exactly."""
-_DENSE_ALLOWANCE = 2.5
-"""A higher cap may cost this many times more, since windows mix worst among dense changes."""
-_INDEPENDENT_DRAWS = 2000
+LONGEST_WHOLE = 4096
+"""In a line of up to this many positions each is a cell, which is quicker than refining."""
+_DRAWS = 2000
 
 
 def sample_posterior(
     model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime
 ) -> Posterior:
-    """Independent draws from the recursion if that is affordable, else the window sampler."""
-
-    def affordable(cap: int) -> bool:
-        short = pass_cost(model, min(cap, FIRST_CAP)) < WHOLE_RECORD_COST
-        return cap < 2 or (short and pass_cost(model, cap) < _DENSE_ALLOWANCE * WHOLE_RECORD_COST)
-
-    if not prior.circular and (solved := solve(model, prior, runtime, affordable, backward=False)):
-        return capped(_independent(solved, schedule), prior)
-
-    from bctseg.inference.windows.posterior import windowed_posterior
-
+    """The recursion, over refined cells unless every position can be one, with draws from it."""
+    if prior.circular or (prior.size > LONGEST_WHOLE and prior.most > 1):
+        return capped(over_cells(model, prior, schedule, runtime), prior)
+    solved = solve(model, prior, runtime, backward=False)
+    rng = np.random.default_rng(schedule.seed)
+    sample = _sample(solved.draws(_length(schedule) * schedule.chains, rng), schedule)
+    posterior = summarise(sample, prior.size, *solved.estimate())
+    diagnostics = replace(sample.diagnostics, omitted_mass=0.0)
     return capped(
-        replace(windowed_posterior(model, prior, schedule, runtime), method="windows"), prior
+        replace(posterior, number=solved.number, diagnostics=diagnostics, method="recursion-draws"),
+        prior,
     )
 
 
-def _independent(solved: ForwardBackward, schedule: Schedule) -> Posterior:
-    """Each iteration forgets the last, so nothing needs burning off. The number is exact."""
-    length = schedule.iterations or -(-_INDEPENDENT_DRAWS // schedule.chains)
-    draws = solved.draws(length * schedule.chains, np.random.default_rng(schedule.seed))
+def over_cells(
+    model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime, coarser: float = 1.0
+) -> Posterior:
+    """No probability comes from the draws, so only the omitted mass decides on convergence."""
+    from bctseg.inference.cells.posterior import Sampling, on_line, posterior_of
+    from bctseg.inference.cells.refine import COARSENESS, TOLERANCE
+
+    rng = np.random.default_rng(schedule.seed)
+    sampling = Sampling(schedule.chains, _length(schedule), bool(schedule.iterations), rng)
+    if prior.circular:
+        from bctseg.inference.cells.on_circle import on_circle
+
+        summed = on_circle(model, prior, sampling, runtime, coarser * COARSENESS)
+    else:
+        summed = on_line(model, prior, sampling, runtime, coarser * COARSENESS)
+    posterior = posterior_of(model, prior, summed, rng, runtime)
+    assert posterior.draws is not None
+    converged = summed.omitted <= TOLERANCE
+    diagnostics = replace(
+        _sample(posterior.draws, schedule).diagnostics,
+        converged=converged,
+        mcse=0.0,
+        omitted_mass=summed.omitted,
+    )
+    posterior = replace(posterior, diagnostics=diagnostics, method="cells")
+    if converged:
+        return posterior
+    complaint = (
+        f"not converged: the omitted mass is {summed.omitted:.2f} (wanted {TOLERANCE} at most); "
+        "check that stretch with exact --region"
+    )
+    return replace(posterior, warnings=[complaint], doubtful=min(summed.doubtful, prior.size - 1))
+
+
+def _length(schedule: Schedule) -> int:
+    return schedule.iterations or -(-_DRAWS // schedule.chains)
+
+
+def _sample(draws: Draws, schedule: Schedule) -> Sample:
+    """Each draw is independent of the last, so nothing needs burning off."""
+    length = len(draws) // schedule.chains
     runs = [draws.selected(slice(at, at + length)) for at in range(0, len(draws), length)]
-    sample = diagnose(runs, schedule.sampler, 0, independent=True)
-    posterior = summarise(sample, solved.prior.size, *solved.estimate())
-    return replace(posterior, number=solved.number, method="recursion-draws")
+    return diagnose(runs, schedule.sampler, 0, independent=True)

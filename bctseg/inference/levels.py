@@ -10,10 +10,9 @@ from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
 from bctseg.inference.posterior import Track
 
-_AFFORDABLE = 1e9
-"""Rough nanoseconds to spend. Only the draws of long records are thinned to fit."""
-_FEWEST_DRAWS = 24
-_SEGMENT_COST = 300
+_MOST_POSITIONS = 2e7
+"""In all draws together. Only the draws of long records are thinned to fit."""
+_FEWEST_DRAWS = 100
 
 
 class Pieces(NamedTuple):
@@ -31,11 +30,9 @@ class Pieces(NamedTuple):
         return cls(starts, np.insert(draws.changes, passed, size), owners)
 
 
-def thinned(draws: Draws, size: int, position_cost: float = 0.0) -> Draws:
-    """As many draws as can be afforded, if a segment's level takes that long for each position."""
-    segments = len(draws.changes) / len(draws) + 1
-    cost = min(size, len(draws.changes)) + size * position_cost + segments * _SEGMENT_COST
-    step = int(len(draws) // max(_AFFORDABLE / cost, _FEWEST_DRAWS))
+def thinned(draws: Draws, size: int) -> Draws:
+    """Evenly spaced draws, enough to average levels over."""
+    step = int(len(draws) // max(_MOST_POSITIONS / size, _FEWEST_DRAWS))
     return draws.selected(slice(None, None, step)) if step > 1 else draws
 
 

@@ -142,6 +142,7 @@ class Diagnostics:
     """How far to trust a sampled posterior. `ess` and `r_hat` are the worst of those watched.
 
     `mcse` is the largest Monte Carlo error of an entry of `number`. Iterations are per chain.
+    `omitted_mass` is what the recursion's cells leave out; a Markov chain has none.
     """
 
     converged: bool
@@ -153,6 +154,7 @@ class Diagnostics:
     mcse: float
     r_hat: float
     traces: list[Trace] = field(default_factory=list)
+    omitted_mass: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,6 @@ import numpy as np
 from bctseg._numba.jit import lean_kernel
 from bctseg._numba.vector_math import exp, larger, log
 from bctseg.arrays import Floats, Ints
-from bctseg.models.band import Band
 
 
 class Cells(NamedTuple):
@@ -26,19 +25,16 @@ class Cells(NamedTuple):
         """The cell of each position."""
         return np.searchsorted(self.bounds, positions, "right") - 1
 
+    def totals(self, logs: Floats) -> Floats:
+        """The expected changes in each, from the log probability of one at each position."""
+        return np.add.reduceat(np.exp(np.clip(logs, -700, 0)), self.bounds[:-1])
 
-class Layout(NamedTuple):
-    """Cells, and the segments that may join them: a band, and `extra` starts and ends."""
 
-    cells: Cells
-    band: Band
-    extra: tuple[Ints, Ints]
-
-    def joins(self, starts: Ints, ends: Ints) -> np.ndarray:
-        """Whether a segment may go from each of these cells to its end."""
-        count, (i, j) = len(self.cells.places), self.extra
-        listed = np.isin(ends * count + starts, j * count + i)
-        return (starts < ends) & ((self.band.firsts[ends] <= starts) | listed)
+def runs(lows: Ints, highs: Ints) -> tuple[Ints, Ints]:
+    """Every number of each range `low:high`, after the index of its range."""
+    sizes = highs - lows
+    owners = np.repeat(np.arange(len(lows)), sizes)
+    return owners, np.arange(len(owners)) - (np.cumsum(sizes) - highs)[owners]
 
 
 def cells_for(log_density: Floats, cuts: Ints, coarseness: float) -> Cells:

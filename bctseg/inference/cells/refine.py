@@ -4,37 +4,43 @@ import math
 import os
 import time
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.cells.density import Density, density_of
+from bctseg.inference.cells.draws import drawn
 from bctseg.inference.cells.graph import NEVER, graph_of
 from bctseg.inference.cells.grids import Grids
-from bctseg.inference.cells.partition import Cells, Layout, cells_for
-from bctseg.inference.cells.scan import Ends, Segments, grid_maxima, located, merges
+from bctseg.inference.cells.layout import Layout, around, banded, is_restrictive
+from bctseg.inference.cells.partition import Cells, cells_for, runs
+from bctseg.inference.cells.scan import Segments, grid_maxima, located, merges
 from bctseg.inference.cells.solve import Solution, solve
 from bctseg.inference.cells.start import first_changes
 from bctseg.inference.prior import Prior
-from bctseg.models.band import Band
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
-P = lambda k, d: float(os.environ.get(k, d))
-TOLERANCE = P("TOL", 0.02)
-COARSENESS = P("COARSE", 0.05)
-_LEAST_MASS = P("LEAST", 1e-4)
-_MOST_ROUNDS = 20
-_LEAST_REACH, _MOST_REACH = int(P("REACH", 16)), 2048
-_NEW = 0.25
+TOLERANCE = 0.02
+"""An answer has converged if its omitted mass is no more than this."""
+COARSENESS = float(os.environ.get("COARSE", 0.05))
+"""The most that a cell's probability, times the square root of its width, may be."""
+_NEW_MASS = 0.25
+"""The probability that a missed change is taken to have, at most, until it has cells."""
+_KEPT_LOG_MASS = -16.0
+"""A segment this probable stays in the band."""
+_EARLY_ROUNDS, _MOST_ROUNDS = 2, 20
 
 
 @dataclass(frozen=True, eq=False)
 class Refined:
-    cells: Cells
+    """`logs` has the log probability of a change at each position, and `found` the segments of
+    the last scan. The `omitted` mass is greatest near `doubtful`."""
+
+    layout: Layout
     solution: Solution
     logs: Floats
+    found: Segments
     omitted: float
     doubtful: int
 
@@ -42,55 +48,64 @@ class Refined:
 def refine(
     model: SegmentModel, prior: Prior, runtime: Runtime, coarseness: float = COARSENESS
 ) -> Refined:
-    clock = [time.process_time()]
-    def lap():
-        clock.append(time.process_time()); return f"{clock[-1] - clock[-2]:.2f}"
-    debug = os.environ.get("DEBUG")
+    """Rounds go on until the omitted mass is within `TOLERANCE`, or for `_MOST_ROUNDS`.
+
+    The early rounds only move the first changes to their places. They merge nothing, since
+    changes that are a little off their places look worse than none.
+    """
+    clock = [time.process_time()]  # DEBUG
+    def lap(): clock.append(time.process_time()); return f"{clock[-1] - clock[-2]:.2f}"  # DEBUG
     grids = Grids(model, runtime)
-    changes = first_changes(grids, prior.size, runtime)
-    if debug: print("start", len(changes), lap())
-    layout, guess = _around(changes, prior), float(len(changes))
-    for done in range(_MOST_ROUNDS):
-        cells, band, extra = layout
-        graph = graph_of(model, prior, band, cells.log_widths, extra, runtime); t1 = lap()
-        mature = done >= P("MERGE", 2) or not len(changes)
-        solution = solve(graph, prior, guess, mature, runtime); t2 = lap()
-        density = density_of(model, prior, cells, solution, runtime); t3 = lap()
-        totals = _cell_totals(density.logs, cells)
-        _limit(density, cells)
-        ranges = grid_maxima(model, prior, grids, density, runtime) if mature or done >= P("SCAN", 0) else np.empty((3, 0), np.int64); t4 = lap()
-        ranges = ranges[:, ~_settled(ranges, layout, density)]
-        if mature:
-            ranges = np.hstack([ranges, merges(model, prior, layout, density, runtime)])
-        t4 += "+" + lap()
-        found = located(model, prior, ranges, density, runtime); t5 = lap()
-        missed = _missed(found, layout, density)
-        errors = totals - density.masses
-        masses = np.exp(np.minimum(found.log_masses, 0)) * missed
-        local = np.abs(errors) + np.bincount(cells.holding(found.starts.best), masses, len(errors))
-        spread = max(1.0, math.sqrt(solution.mean) / 2)
-        overall = (abs(errors.sum()) + 2 * masses.sum()) / spread
-        omitted = min(1.0, max(local.max(), 0.4 * overall))
-        if debug: print(f"{done} cells {len(cells.places)} edges {len(graph.scores)} extra {len(graph.scores)-band.rows[-1]} mean {solution.mean:.3f} Z {solution.log_total:.2f} rate {solution.log_rate:.2f} ranges {ranges.shape[1]} found {len(masses)} pinned {(found.log_masses>math.log(_LEAST_MASS)).sum()} missed {missed.sum()} {masses.sum():.3f} err {errors.sum():.3f} local {local.max():.3f}@{cells.places[local.argmax()]} om {omitted:.3f} | graph {t1} solve {t2} dens {t3} grid {t4} loc {t5} rest {lap()}", flush=True)
-        if (mature and omitted <= TOLERANCE) or done == _MOST_ROUNDS - 1:
-            break
+    with runtime.reporter.task("finding a first segmentation"):
+        changes = first_changes(grids, prior, runtime)
+    if os.environ.get("DEBUG"): print("start", len(changes), lap())  # DEBUG
+    layout, guess, done = around(changes, prior), float(len(changes)), 0
+    while True:
+        done += 1
+        late = done > _EARLY_ROUNDS or not len(changes)
+        with runtime.reporter.task(f"refining cells, round {done}", 4) as tick:
+            cells, band, extra = layout
+            graph = graph_of(model, prior, band, cells.log_widths, extra, runtime)
+            tick(1)
+            t1 = lap()  # DEBUG
+            solution = solve(graph, prior, guess, late, runtime)
+            tick(1)
+            t2 = lap()  # DEBUG
+            density = density_of(model, prior, cells, solution, runtime)
+            errors = cells.totals(density.logs) - density.masses
+            _limit(density, cells)
+            tick(1)
+            t3 = lap()  # DEBUG
+            ranges = grid_maxima(model, prior, grids, density, runtime)
+            ranges = ranges[:, ~_settled(ranges, layout, density)]
+            t4 = lap()  # DEBUG
+            if late:
+                ranges = np.hstack([ranges, merges(model, prior, layout, density, runtime)])
+            t4 += "+" + lap()  # DEBUG
+            found = located(model, prior, ranges, density, runtime)
+            t5 = lap()  # DEBUG
+            missed = _missed(found, layout, density)
+            omitted, doubtful = _omitted(errors, found.selected(missed), cells, solution.mean)
+        if os.environ.get("DEBUG"): print(f"{done} cells {len(cells.places)} edges {len(graph.scores)} extra {len(graph.scores)-band.rows[-1]} mean {solution.mean:.3f} Z {solution.log_total:.2f} ranges {ranges.shape[1]} found {len(missed)} missed {missed.sum()} {np.exp(np.minimum(found.log_masses,0))[missed].sum():.3f} err {errors.sum():.3f} om {omitted:.3f}@{doubtful} | graph {t1} solve {t2} dens {t3} grid {t4} loc {t5} rest {lap()}", flush=True)  # DEBUG
+        if (late and omitted <= TOLERANCE) or done == _MOST_ROUNDS:
+            return Refined(layout, solution, density.logs, found, omitted, doubtful)
         logs, guess = density.logs, solution.mean
-        del density
-        likely = found.log_masses > math.log(_LEAST_MASS)
-        _add(logs, found.selected(likely & missed))
-        layout = _relaid(logs, found.selected(likely), cells, solution, coarseness, mature)
+        del density  # Each is as long as the record, or longer.
+        _add(logs, found.selected(missed).likely())
+        layout = _relaid(logs, found.likely(), cells, solution, prior, coarseness, late)
         del logs, solution, graph
-    return Refined(cells, solution, density.logs, omitted, int(cells.places[local.argmax()]))
 
 
-def _around(changes: Ints, prior: Prior) -> Layout:
-    """A cell for each change and one between each two. A segment may pass over one change."""
-    cuts = np.concatenate([changes, changes + 1])
-    cells = cells_for(np.full(prior.size + 1, NEVER), cuts, 1.0)
-    cells.log_widths[:] = 0.0
-    cells.places[1:-1] = (cells.bounds[1:-2] + cells.bounds[2:-1]) // 2
-    none = np.empty(0, np.int64)
-    return Layout(cells, Band.of(cells.places, np.arange(len(cells.places)) - 4), (none, none))
+def _omitted(errors: Floats, missed: Segments, cells: Cells, mean: float) -> tuple[float, int]:
+    """The larger of the worst error in a cell's probability, and of the total variation that all
+    errors together would cause in the number. Also the place of that cell.
+
+    A shift of a normal distribution by d standard deviations is a total variation of 0.4·d.
+    """
+    masses = np.exp(np.minimum(missed.log_masses, 0))
+    local = np.abs(errors) + np.bincount(cells.holding(missed.starts.best), masses, len(errors))
+    shift = (abs(errors.sum()) + 2 * masses.sum()) / max(1.0, math.sqrt(mean) / 2)
+    return float(min(1.0, max(local.max(), 0.4 * shift))), int(cells.places[local.argmax()])
 
 
 def _settled(ranges: Ints, layout: Layout, density: Density) -> np.ndarray:
@@ -123,17 +138,14 @@ def _missed(found: Segments, layout: Layout, density: Density) -> np.ndarray:
     return ((i < j) & ~joined) | (exceeds & ~(joined & placed))
 
 
-def _cell_totals(logs: Floats, cells: Cells) -> Floats:
-    return np.add.reduceat(np.exp(np.clip(logs, -700, 0)), cells.bounds[:-1])
-
-
 def _limit(density: Density, cells: Cells) -> None:
     """A change that the cells missed has odds, not a probability, and so has every segment that
     ends near it. Bring them down to a limit."""
     before, after, logs, masses = density
     tops, sizes = np.maximum.reduceat(logs, cells.bounds[:-1]).clip(0), np.diff(cells.bounds)
-    totals = _cell_totals(logs - np.repeat(tops, sizes), cells)
-    excess = np.repeat(tops + np.log(np.maximum(totals / np.maximum(2 * masses, _NEW), 1)), sizes)
+    totals = cells.totals(logs - np.repeat(tops, sizes))
+    excess = tops + np.log(np.maximum(totals / np.maximum(2 * masses, _NEW_MASS), 1))
+    excess = np.repeat(excess, sizes)
     logs -= excess
     excess /= 2
     before -= excess
@@ -142,39 +154,33 @@ def _limit(density: Density, cells: Cells) -> None:
 
 def _add(logs: Floats, found: Segments) -> None:
     """Raise the log probability of a change to what these segments give at their ends."""
-    log_masses = np.minimum(found.log_masses, math.log(_NEW))
+    log_masses = np.minimum(found.log_masses, math.log(_NEW_MASS))
     for end in found:
-        owners, places = _runs(end.lows, end.highs + 1)
+        owners, places = runs(end.lows, end.highs + 1)
         given = end.logs[end.offsets[owners] + places] + (log_masses - end.log_sums)[owners]
         np.maximum.at(logs, places, given)
     logs[[0, -1]] = NEVER
 
 
-def _runs(lows: Ints, highs: Ints) -> tuple[Ints, Ints]:
-    """Every number of each range `low:high`, after the index of its range."""
-    sizes = highs - lows
-    owners = np.repeat(np.arange(len(lows)), sizes)
-    return owners, np.arange(len(owners)) - (np.cumsum(sizes) - highs)[owners]
-
-
 def _relaid(
-    logs: Floats, found: Segments, old: Cells, solution: Solution, coarseness: float, merge: bool
+    logs: Floats,
+    found: Segments,
+    old: Cells,
+    solution: Solution,
+    prior: Prior,
+    coarseness: float,
+    merge: bool,
 ) -> Layout:
-    starts, ends = found
-    middles = (starts.best + ends.best + 1) // 2
-    cuts = np.concatenate([starts.lows, middles, ends.highs + 1])
-    cells = cells_for(logs, cuts, coarseness)
-    graph, own = solution.graph, np.arange(len(cells.places))
-    likely = np.flatnonzero(solution.log_masses > P("EDGE", -16))
+    """Cells for these log probabilities, which keep the ends of each `found` segment apart."""
+    (starts, ends), graph = found, solution.graph
+    kept = old.places[:0]
+    if is_restrictive(prior):
+        kept = old.places[drawn(solution, prior, 1, np.random.default_rng(0))[1]]
+    cells = cells_for(logs, np.concatenate([found.cuts(), kept, kept + 1]), coarseness)
+    likely = np.flatnonzero(solution.log_masses > _KEPT_LOG_MASS)
     targets = np.searchsorted(graph.rows, likely, "right") - 1
-    passed = np.cumsum(_cell_totals(logs, cells))
-    firsts = np.minimum(own - _LEAST_REACH, np.searchsorted(passed, passed - P("BACK", 3)))
-    lasts = cells.holding(old.bounds[targets + 1] - 1)
-    np.minimum.at(firsts, lasts, cells.holding(old.bounds[graph.sources[likely]]))
-    band = Band.of(cells.places, np.maximum(firsts, own - _MOST_REACH))
-    spans = [cells.holding(bound) for end in found for bound in (end.lows, end.highs)]
-    beyond = (spans[0] < band.firsts[spans[3]]) & merge
-    first, last, first_end, last_end = (span[beyond] for span in spans)
-    owners, j = _runs(first_end, last_end + 1)
-    pairs, i = _runs(first[owners], last[owners] + 1)
-    return Layout(cells, band, (i, j[pairs]))
+    ranges = old.bounds[graph.sources[likely]], old.bounds[targets + 1] - 1
+    layout = banded(cells, cells.totals(logs), ranges)
+    if merge:
+        layout = layout.with_spans(np.stack([starts.lows, starts.highs, ends.lows, ends.highs]))
+    return layout.with_path(kept) if is_restrictive(prior) else layout

@@ -15,13 +15,15 @@ from bctseg.arrays import Floats, Ints
 from bctseg.inference.cells.density import Density
 from bctseg.inference.cells.graph import NEVER, band_evidence
 from bctseg.inference.cells.grids import LONGEST, SHORTEST, Grids, Tile
-from bctseg.inference.cells.partition import Layout
+from bctseg.inference.cells.layout import Layout
 from bctseg.inference.cells.sweeps import swept
 from bctseg.inference.prior import Prior
 from bctseg.models.band import Band
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
+LEAST_MASS = 1e-4
+"""A segment that is this probable gets cells of its own."""
 _LOG_FLOOR = math.log(1e-6)
 """Segments less probable than this are not looked for."""
 _MERGE_STEP = 0.5
@@ -64,6 +66,15 @@ class Segments(NamedTuple):
 
     def selected(self, which: np.ndarray) -> "Segments":
         return Segments(self.starts.selected(which), self.ends.selected(which))
+
+    def likely(self) -> "Segments":
+        """Those that deserve cells of their own."""
+        return self.selected(self.log_masses > math.log(LEAST_MASS))
+
+    def cuts(self) -> Ints:
+        """Bounds for cells that keep each one's ends apart, and from what lies around it."""
+        middles = (self.starts.best + self.ends.best + 1) // 2
+        return np.concatenate([self.starts.lows, middles, self.ends.highs + 1])
 
 
 def grid_maxima(

@@ -17,6 +17,8 @@ MOST_COUNTED = 200
 """With more changes than this, the prior acts as one rate, to within 0.005 of any probability."""
 _RATE_TOLERANCE = 0.01
 """Nats by which that rate may be off."""
+UNLIKELY = -20.0
+"""Edges of a lower log probability are left out of whatever follows from a solution."""
 _LOST = -40.0
 """An edge with a lower log probability at one rate is left out of the sums by number."""
 
@@ -26,17 +28,30 @@ class Solution:
     """`log_masses[e]` is the log posterior probability that edge e of the graph is a segment.
 
     `log_rate` is the log weight that the prior gives to one more change, and `mean` the expected
-    number. `log_total` sums all paths. If the `trellis` tells paths apart by their number, that
-    has the posterior `number`.
+    number. `log_total` sums all paths. The `trellis` is that of the `summed` edges. If it tells
+    paths apart by their number, that has the posterior `number`.
     """
 
     graph: Graph
+    summed: Graph
     trellis: Trellis
     log_masses: Floats
     log_rate: float
     log_total: float
     mean: float
     number: Floats | None = None
+
+    def likely(self) -> Graph:
+        """The graph without the edges that hold next to nothing."""
+        return self.graph.selected(self.log_masses > UNLIKELY)
+
+    def masses(self) -> Floats:
+        """The probability of a change at each node."""
+        likely = np.flatnonzero(self.log_masses > UNLIKELY)
+        masses = np.exp(self.log_masses[likely])
+        masses = np.bincount(self.graph.sources[likely], masses, len(self.graph.places))
+        masses[0] = 0.0
+        return masses
 
 
 class _AtRate(NamedTuple):
@@ -55,8 +70,7 @@ def solve(graph: Graph, prior: Prior, guess: float, by_number: bool, runtime: Ru
     if prior.known is not None and prior.known <= MOST_COUNTED:
         return _by_number(graph, prior, prior.known, runtime)
     sides = graph, graph.mirrored()
-    free = _free(prior)
-    rough = _at_rate(sides, _slope(free, guess), runtime)
+    rough = _at_rate(sides, log_slope(prior, guess), runtime)
     if rough.mean > MOST_COUNTED < prior.most or prior.known is not None:
         return _solution(graph, _at_own_rate(sides, prior, rough, runtime))
     if not by_number and 2 * rough.mean < prior.most:
@@ -64,7 +78,7 @@ def solve(graph: Graph, prior: Prior, guess: float, by_number: bool, runtime: Ru
     # The prior's rate rises with the number, so a mode of many changes can lie beyond a trough.
     cap = min(prior.most, _ample(rough.mean))
     while cap < prior.most and cap <= 2 * MOST_COUNTED:
-        beyond = _at_rate(sides, _slope(free, cap), runtime).mean
+        beyond = _at_rate(sides, log_slope(prior, cap), runtime).mean
         if _ample(beyond, 3) <= cap:
             break
         cap = min(prior.most, _ample(beyond))
@@ -93,7 +107,7 @@ def _by_number(graph: Graph, prior: Prior, cap: int, runtime: Runtime) -> Soluti
     gains = [(normalised(totals + further[k:][: cap + 1])[1] - log_total) / k for k in (1, 2)]
     log_masses = through_edges(graph, before, after) - log_total
     mean = float(number @ np.arange(len(number)))
-    return Solution(graph, before, log_masses, max(gains), log_total, mean, number)
+    return Solution(graph, graph, before, log_masses, max(gains), log_total, mean, number)
 
 
 def _at_rate(sides: tuple[Graph, Graph], log_rate: float, runtime: Runtime) -> _AtRate:
@@ -106,7 +120,7 @@ def _solution(graph: Graph, sums: _AtRate) -> Solution:
     log_total = float(sums.before.table[-1, 0])
     log_masses = through_edges(graph, sums.before, sums.after)
     log_masses -= log_total
-    return Solution(graph, sums.before, log_masses, sums.log_rate, log_total, sums.mean)
+    return Solution(graph, graph, sums.before, log_masses, sums.log_rate, log_total, sums.mean)
 
 
 def _at_own_rate(
@@ -117,7 +131,7 @@ def _at_own_rate(
     for _ in range(20):
         error = 2 * math.log(prior.most / max(sums.mean, 1.0))
         if prior.known is None:
-            error = min(error, _slope(_free(prior), sums.mean) - sums.log_rate)
+            error = min(error, log_slope(prior, sums.mean) - sums.log_rate)
         if abs(error) < _RATE_TOLERANCE:
             break
         gradient = (tried[1] - error) / (sums.log_rate - tried[0]) if tried else 1.0
@@ -126,11 +140,8 @@ def _at_own_rate(
     return sums
 
 
-def _free(prior: Prior) -> Prior:
-    return replace(prior, known=None, cap=None)
-
-
-def _slope(prior: Prior, changes: float) -> float:
-    """The prior's log weight of one more change than this many."""
-    count = min(int(changes), prior.most - 1)
+def log_slope(prior: Prior, changes: float) -> float:
+    """The prior's log weight of one more change than this many, if it set no limit."""
+    prior = replace(prior, known=None, cap=None)
+    count = min(max(int(changes), 2 * prior.circular), prior.most - 1)
     return float(np.diff(prior.log_count_weights(count, count + 1))[0])

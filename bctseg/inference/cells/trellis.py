@@ -48,6 +48,12 @@ def forward(
     return trellis
 
 
+def near_counts(graph: Graph, segments: Ints, margin: int, maximum: bool = False) -> Trellis:
+    """The table of the paths that reach each node j in `segments[j]` segments, ± `margin`."""
+    first = np.where(segments[0] + np.arange(-margin, margin + 1) == 0, 0.0, NEVER)
+    return forward(graph, first, segments - margin, maximum=maximum)
+
+
 def through_edges(graph: Graph, before: Trellis, after: Trellis, maximum: bool = False) -> Floats:
     """For each edge, the log weight of the paths through it.
 

@@ -7,20 +7,21 @@ from functools import lru_cache
 
 import numpy as np
 
+from bctseg.arrays import Ints
+from bctseg.inference.cells.estimate import improved, log_joint
 from bctseg.inference.draws import Draws
 from bctseg.inference.mcmc.chains import Schedule, run_chains
-from bctseg.inference.mcmc.climb import point_estimate
-from bctseg.inference.mcmc.summaries import summarise
-from bctseg.inference.mcmc.target import Target
+from bctseg.inference.mcmc.summaries import best_draw, summarise
 from bctseg.inference.number import capped
 from bctseg.inference.posterior import Posterior
 from bctseg.inference.prior import Prior
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
-_BUDGET = 40e9
-"""Rough nanoseconds for all chains together, unless the iterations are given."""
-_STEP_COST = 40_000
+_MOST_SCORED = 2e9
+"""Positions that all chains together score, unless the iterations are given."""
+_MOST_STEPS = 1_000_000
+_PLACES_FOR_A_CHANGE = 4
 _MOST_AT_START = 5
 _BIRTH, _DEATH, _SHIFT = range(3)
 
@@ -29,13 +30,20 @@ def metropolis_posterior(
     model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime
 ) -> Posterior:
     """Run the chains from random starts."""
-    target = Target(model, prior)
-    chains = [MetropolisChain(target, rng) for rng in schedule.generators()]
-    step_cost = _STEP_COST + model.sweep_cost * prior.size / 2
-    budget = max(200, int(_BUDGET / step_cost / schedule.chains))
-    sample = run_chains(chains, schedule, runtime, budget)
-    estimate = point_estimate(target, sample.draws, runtime)
-    return capped(summarise(sample, prior.size, *estimate), prior)
+    chains = [MetropolisChain(model, prior, rng) for rng in schedule.generators()]
+    steps = min(_MOST_SCORED / prior.size, _MOST_STEPS)
+    sample = run_chains(chains, schedule, runtime, max(200, int(steps / schedule.chains)))
+    changes = improved(model, prior, best_draw(sample.draws)[0], _modes(sample.draws), runtime)
+    best = log_joint(model, prior, changes, runtime)
+    return capped(summarise(sample, prior.size, changes, best), prior)
+
+
+def _modes(draws: Draws) -> Ints:
+    """The place drawn most often in each stretch that holds a set share of a change."""
+    places, times = np.unique(draws.changes, return_counts=True)
+    stretch = (np.cumsum(times) - times) * _PLACES_FOR_A_CHANGE // len(draws)
+    order = np.lexsort((-times, stretch))
+    return places[order[np.unique(stretch[order], return_index=True)[1]]]
 
 
 class MetropolisChain:
@@ -44,8 +52,9 @@ class MetropolisChain:
     A shift goes to any free place or to a neighbouring one, with even odds.
     """
 
-    def __init__(self, target: Target, rng: np.random.Generator) -> None:
-        self._target, self._rng, prior = target, rng, target.prior
+    def __init__(self, model: SegmentModel, prior: Prior, rng: np.random.Generator) -> None:
+        self._model, self._prior, self._rng = model, prior, rng
+        self._count_weight = lru_cache(lambda count: prior.log_count_weights(count, count)[0])
         self._score = lru_cache(maxsize=1 << 16)(self._weighted_evidence)
         count = prior.known or int(rng.integers(min(prior.most, _MOST_AT_START) + 1))
         self._changes: list[int] = prior.scattered(count, rng).tolist()
@@ -58,12 +67,12 @@ class MetropolisChain:
             counts.append(len(self._changes))
             flat += self._changes
             weights.append(self._weight)
-        log_number = {count: self._target.prior.log_number(count) for count in set(counts)}
-        log_joint = np.array(weights) - [log_number[count] for count in counts]
-        return Draws(np.array(counts, np.int64), np.array(flat, np.int64), log_joint)
+        log_number = {count: self._prior.log_number(count) for count in set(counts)}
+        joint = np.array(weights) - [log_number[count] for count in counts]
+        return Draws(np.array(counts, np.int64), np.array(flat, np.int64), joint)
 
     def _step(self, kind: float, which: float, where: float, near: float, accept: float) -> None:
-        changes, count, places = self._changes, len(self._changes), self._target.size - 1
+        changes, count, places = self._changes, len(self._changes), self._prior.size - 1
         moves = self._moves(count)
         move, proposal = moves[int(kind * len(moves))], list(changes)
         place, log_ratio = 1 + int(where * places), 0.0
@@ -85,19 +94,19 @@ class MetropolisChain:
             self._changes, self._weight = proposal, weight
 
     def _moves(self, count: int) -> list[int]:
-        prior = self._target.prior
+        prior = self._prior
         if prior.known is not None:
             return [_SHIFT]
         return [_BIRTH] * (count < prior.most) + [_DEATH, _SHIFT] * (count > 0)
 
     def _log_weight(self, changes: list[int]) -> float:
-        ranges = itertools.pairwise([0, *changes, self._target.size])
+        ranges = itertools.pairwise([0, *changes, self._prior.size])
         fit = sum(itertools.starmap(self._score, ranges))
-        return fit + float(self._target.count_weights(len(changes), 0)[0])
+        return fit + float(self._count_weight(len(changes)))
 
     def _weighted_evidence(self, start: int, end: int) -> float:
-        prior = self._target.prior
+        prior = self._prior
         weight = float(prior.log_weights(np.array(end - start), last=end == prior.size))
         if end - start == prior.size:
             weight = prior.log_weight_whole
-        return weight if weight == -math.inf else weight + self._target.model.evidence(start, end)
+        return weight if weight == -math.inf else weight + self._model.evidence(start, end)

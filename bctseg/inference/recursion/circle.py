@@ -12,12 +12,10 @@ from bctseg.inference.intervals import credible_intervals
 from bctseg.inference.number import AUTO_TAIL, cap_warnings, caps, normalised, padded
 from bctseg.inference.posterior import NEGLIGIBLE, Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.recursion.affordable import check_affordable
-from bctseg.inference.recursion.lattice import Lattice
+from bctseg.inference.recursion.limits import check_circle
+from bctseg.inference.recursion.paths import best_nodes, path_sums
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
-
-_TERM_COST = 2.5
 
 
 class _Cut(NamedTuple):
@@ -31,14 +29,15 @@ def exact_on_circle(model: SegmentModel, prior: Prior, runtime: Runtime) -> Post
     """`model` holds two laps. Time grows with the cube of the size."""
     size, arcs = prior.size, None
     for cap in caps(prior):
-        check_affordable(size, cap, _TERM_COST * (cap + 4) * size**3 / 6, 48 * size**2)
+        check_circle(size, cap)
         arcs = _arcs(model, prior) if arcs is None else arcs
         weights = prior.log_count_weights(0, cap)
         whole = model.evidence(0, size)
         joint = np.append(whole + weights[0], np.full(cap, -np.inf))
         with runtime.reporter.task("summing over segmentations", size) as tick:
             for cut in _cuts(arcs):
-                totals = Lattice(cut.scores, weights[1:], least=cap).totals
+                totals = path_sums(cut.scores, cap)[:, -1]
+                totals += weights[1 : len(totals) + 1]
                 joint[1 : len(totals) + 1] = np.logaddexp(joint[1 : len(totals) + 1], totals)
                 tick(1)
         number, log_total = normalised(joint)
@@ -95,9 +94,7 @@ def _segment_probabilities(arcs: Floats, log_weights: Floats) -> Floats:
     probabilities, cap = np.zeros_like(arcs), len(log_weights)
     for edges, scores in _cuts(arcs):
         mirrored = np.ascontiguousarray(scores[::-1, ::-1].T)
-        before, after = (
-            _by_segments(Lattice(s, log_weights, least=cap)) for s in (scores, mirrored)
-        )
+        before, after = (_by_segments(path_sums(side, cap)) for side in (scores, mirrored))
         after, rows = after[:, ::-1], len(before) - 1
         for row in range(rows):
             rest = np.logaddexp.reduce(after[: rows - row] + log_weights[row:rows, None])
@@ -105,19 +102,19 @@ def _segment_probabilities(arcs: Floats, log_weights: Floats) -> Floats:
     return probabilities
 
 
-def _by_segments(lattice: Lattice) -> Floats:
-    """The lattice's sums, with a first row for the path of no segment."""
-    nothing = np.full(lattice.sums.shape[1], -np.inf)
+def _by_segments(sums: Floats) -> Floats:
+    """These sums, with a first row for the path of no segment."""
+    nothing = np.full(sums.shape[1], -np.inf)
     nothing[0] = 0.0
-    return np.vstack([nothing, lattice.sums])
+    return np.vstack([nothing, sums])
 
 
 def _estimate(arcs: Floats, count: int) -> tuple[Ints, float]:
     best, changes = -np.inf, np.empty(0, np.int64)
     for edges, scores in _cuts(arcs):
-        lattice = Lattice(scores, np.zeros(count), maximum=True, least=count)
-        if len(lattice.totals) == count and lattice.totals[-1] > best:
-            best, changes = lattice.totals[-1], edges[np.append(0, lattice.best(count - 1))]
+        maxima = path_sums(scores, count, maximum=True)
+        if len(maxima) == count and maxima[-1, -1] > best:
+            best, changes = maxima[-1, -1], edges[best_nodes(scores, maxima)]
     return changes, float(best)
 
 

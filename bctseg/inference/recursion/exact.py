@@ -15,15 +15,14 @@ from bctseg.inference.intervals import credible_intervals
 from bctseg.inference.number import cap_warnings, padded
 from bctseg.inference.posterior import NEGLIGIBLE, Posterior
 from bctseg.inference.prior import Prior
-from bctseg.inference.recursion.affordable import check_affordable
 from bctseg.inference.recursion.forward import ForwardBackward, solve
-from bctseg.inference.recursion.tables import Step, pass_cost
+from bctseg.inference.recursion.limits import check_line
+from bctseg.inference.recursion.tables import Step
 from bctseg.models.base import SegmentModel
 from bctseg.models.numeric.base import LevelModel
 from bctseg.runtime import Runtime
 
 _UNSEEN_NUMBER = 1e-14  # A less probable number is lost in the rounding of a marginal.
-_TABLES = 5  # Of (cap, positions) doubles, held at once.
 _DRAWS_FOR_LEVELS = 4000  # A level's Monte Carlo error is then under 2% of its spread.
 
 
@@ -43,12 +42,7 @@ def exact_posterior(
 
         return exact_on_circle(model, prior, runtime)
 
-    def affordable(cap: int) -> bool:
-        check_affordable(prior.size, cap, 2 * pass_cost(model, cap), 8 * _TABLES * cap * prior.size)
-        return True
-
-    solved = solve(model, prior, runtime, affordable, backward=True)
-    assert solved is not None
+    solved = solve(model, prior, runtime, backward=True, check=partial(check_line, prior.size))
     after = _completions(solved)
     marginals = _overlap(solved.forward.sums[: len(after)], after)
     places = np.flatnonzero(marginals >= NEGLIGIBLE)

@@ -137,14 +137,13 @@ def solve(
     model: SegmentModel,
     prior: Prior,
     runtime: Runtime,
-    affordable: Callable[[int], bool],
     backward: bool,
-) -> ForwardBackward | None:
-    """Run the recursion under ever higher caps, until one suffices or is not `affordable`."""
+    check: Callable[[int], None] = lambda cap: None,
+) -> ForwardBackward:
+    """Run the recursion under ever higher caps until one suffices. `check` may refuse a cap."""
     rows: list[tuple[Floats, float]] = []
     for cap in caps(prior, thrifty=not backward):
-        if not affordable(cap):
-            break
+        check(cap)
         rows = rows or runtime.map(lambda side: first_row(model, prior, side), (False, True))
         weights = prior.log_count_weights(0, min(cap + 2, prior.most))
         tilt = -np.inf if cap == prior.most else float(weights[-1] - weights[-2])
@@ -154,10 +153,10 @@ def solve(
         joint = np.array([whole + prior.log_weight_whole, *totals][: len(weights)])
         joint += weights[: len(joint)]
         if cap == prior.most or normalised(joint)[0][cap:].sum() < AUTO_TAIL:
-            number, log_total = normalised(joint[: cap + 1])
-            mirror = tables[1] if backward else None
-            return ForwardBackward(model, prior, tables[0], mirror, last, whole, number, log_total)
-    return None
+            break
+    number, log_total = normalised(joint[: cap + 1])
+    mirror = tables[1] if backward else None
+    return ForwardBackward(model, prior, tables[0], mirror, last, whole, number, log_total)
 
 
 def _tables(

@@ -13,8 +13,6 @@ from bctseg.inference.prior import Prior
 from bctseg.inference.recursion.sums import scratch_for, sum_far, sum_near
 from bctseg.models.base import BLOCK, Block, SegmentModel
 
-_ROW_COST = 0.12
-"""Rough nanoseconds for one row's term of one range."""
 _NO_BASE = np.empty(0)
 
 
@@ -57,13 +55,6 @@ class Step:
         sum_near(
             arrays, starts, self._log_weights, tables, self._mode, self._scores, partial, reach
         )
-
-
-def pass_cost(model: SegmentModel, rows: int) -> float:
-    """Rough nanoseconds for `recurse`."""
-    if rows < 2:
-        return model.size * (model.sweep_cost + model.pair_cost)
-    return model.blocks_cost() + rows * model.size * (model.size / 2 * _ROW_COST + 100)
 
 
 def first_row(model: SegmentModel, prior: Prior, mirrored: bool) -> tuple[Floats, float]:

@@ -33,13 +33,6 @@ class GaussianModel(PairModel):
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
         return _around(self.sums, self._by_length, tuple(self.prior), pivot, others)
 
-    def evidence_between(self, knots: Ints) -> Floats:
-        knots = np.ascontiguousarray(knots, dtype=np.int64)
-        return _between(self.sums, self._by_length, tuple(self.prior), knots)
-
-    def between_cost(self, span: float, knots: float) -> float:
-        return 5000 + knots * knots * self.pair_cost / 2
-
     def evidence_of(self, starts: Ints, ends: Ints) -> Floats:
         """Log evidence of each range."""
         prior, counts, misfits = self.prior, ends - starts, self._updated(starts, ends)[1]
@@ -122,13 +115,3 @@ def _around(sums: Floats, by_length: Floats, prior: tuple, pivot: int, others: I
         _gather(sums, others[first : first + _CHUNK], gathered)
         _fill(evidence[first : first + _CHUNK], gathered, sums, by_length, prior, pivot)
     return evidence
-
-
-@kernel
-def _between(sums: Floats, by_length: Floats, prior: tuple, knots: Ints) -> Floats:
-    """A square table with the log evidence of `knots[i]:knots[j]` at `[j, i]`, for i < j."""
-    table, gathered = np.zeros((len(knots), len(knots))), np.empty((5, len(knots)))
-    _gather(sums, knots, gathered)
-    for j in range(1, len(knots)):
-        _fill(table[j][:j], gathered, sums, by_length, prior, knots[j])
-    return table

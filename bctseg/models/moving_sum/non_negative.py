@@ -22,8 +22,6 @@ _WINDOWS = (10, 100)
 class IndependentModel(PairModel):
     """Moving sums of order 0. Standard values are those of the data over `scale.unit`."""
 
-    pair_cost = 70.0
-
     def __init__(self, values: Floats, settings: Values) -> None:
         self.size = len(values)
         counts = settings.family == "negative-binomial"

@@ -29,7 +29,6 @@ class MovingSumModel(LevelModel):
         self, values: Floats, run_starts: Ints, scale: Scale, prior: NormalPrior, orders: Orders
     ) -> None:
         self.size, self.prior, self.orders = len(values), prior, orders
-        self.sweep_cost, self.pair_cost = 3.0 * len(orders.widths), 12.0 * len(orders.widths)
         standard, log_growth = scale.standard(values), np.log1p(1 / np.arange(1.0, self.size + 2))
         shared = log_growth, prior.mean, prior.shape, *orders
         self._forwards = standard, run_starts, *shared

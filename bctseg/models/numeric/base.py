@@ -19,8 +19,6 @@ class LevelModel(SegmentModel):
 class PairModel(LevelModel):
     """A model that scores any range in constant time, so that one method gives all the rest."""
 
-    pair_cost = 8.0
-
     @abstractmethod
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
         """Log evidence of the range between `pivot` and each of `others`, on either side."""

@@ -1,0 +1,83 @@
+"""The sums over a circle, on cells that are refined on lines cut from it."""
+
+import math
+
+import numpy as np
+
+from bctseg.arrays import Floats, Ints
+from bctseg.inference.cells.circle import Circle
+from bctseg.inference.cells.draws import drawn
+from bctseg.inference.cells.graph import NEVER, Graph
+from bctseg.inference.cells.layout import Layout, banded
+from bctseg.inference.cells.number import number_of
+from bctseg.inference.cells.opening import LONGEST_WHOLE, from_lines
+from bctseg.inference.cells.partition import Cells, cells_for, runs
+from bctseg.inference.cells.posterior import Sampling, Summed
+from bctseg.inference.cells.scan import LEAST_MASS
+from bctseg.inference.cells.solve import UNLIKELY, log_slope, solve
+from bctseg.inference.draws import Draws
+from bctseg.inference.number import normalised
+from bctseg.inference.prior import Prior
+from bctseg.models.base import SegmentModel
+from bctseg.runtime import Runtime
+
+
+def on_circle(
+    model: SegmentModel, prior: Prior, sampling: Sampling, runtime: Runtime, coarseness: float
+) -> Summed:
+    """Mix the graphs of each likely first change, and the record without a change."""
+    logs, cuts, omitted, doubtful = from_lines(model, prior, runtime, coarseness)
+    layout = _layout(logs, cuts, prior, coarseness)
+    changes = max(2.0, float(np.exp(logs).sum()))
+    amount, rng = sampling.amount(changes), sampling.rng
+    whole = model.evidence(0, prior.size)
+    log_total = max(whole + prior.log_count_weights(0, 0)[0], NEVER)
+    number, draws = np.ones(1), Draws.of([cuts[:0]] * amount, [whole] * amount)
+    cells, graphs = layout.cells, []
+    none = np.zeros(len(cells.places) + 1, np.int64)
+    segments = Graph(cells.places, cells.log_widths, none, np.empty(0, np.int32), np.empty(0))
+    if prior.most < 2:
+        return Summed(cells, logs, number, segments, draws, graphs, omitted, doubtful)
+    circle, masses = Circle(model, prior, layout, runtime), np.zeros(1)
+    shares = normalised(circle.log_totals(log_slope(prior, changes), runtime))[0]
+    order = np.argsort(-shares, kind="stable")
+    # A limit on the number can favour a first change that the rate does not.
+    if prior.known is None and prior.cap is None and prior.size > LONGEST_WHOLE:
+        order = order[: np.searchsorted(np.cumsum(shares[order]), 1 - LEAST_MASS) + 1]
+    with runtime.reporter.task("summing round the circle", len(order)) as tick:
+        for first in circle.firsts[order]:
+            tick(1)
+            solution = solve(circle.graph(first), prior, changes, True, runtime)
+            if solution.log_total < NEVER / 2:
+                continue
+            own, log_own = number_of(solution, prior)
+            log_total = np.logaddexp(log_total, log_own)
+            share = math.exp(log_own - log_total)
+            number = np.polynomial.polynomial.polyadd((1 - share) * number, share * own)
+            masses = (1 - share) * masses + share * np.exp(solution.log_masses)
+            segments = solution.graph
+            if solution.mean * share > LEAST_MASS / len(order) or not graphs:
+                graphs.append(solution.likely())
+            if fresh := rng.binomial(amount, share):
+                kept = _shuffled(draws, rng.permutation(amount)[fresh:])
+                draws = Draws.joined([kept, Draws(*drawn(solution, prior, fresh, rng))])
+    if graphs:
+        segments = segments._replace(scores=np.log(np.maximum(masses, 1e-300)))
+        segments = segments.selected(segments.scores > UNLIKELY)
+    draws = _shuffled(draws, rng.permutation(amount))
+    return Summed(cells, logs, number, segments, draws, graphs, omitted, doubtful)
+
+
+def _shuffled(draws: Draws, order: Ints) -> Draws:
+    ends = np.cumsum(draws.counts)[order]
+    entries = runs(ends - draws.counts[order], ends)[1]
+    return Draws(draws.counts[order], draws.changes[entries], draws.log_joint[order])
+
+
+def _layout(logs: Floats, cuts: Ints, prior: Prior, coarseness: float) -> Layout:
+    """Node 0 has an empty cell, so that position 0 can hold a change."""
+    allowed = np.arange(prior.known or 0) * prior.size // max(prior.known or 0, 1)
+    line = cells_for(logs, np.concatenate([cuts, allowed, allowed + 1]), coarseness)
+    cells = Cells._make(np.concatenate([part[:1], part]) for part in line)
+    masses = np.append(0.0, line.totals(logs))
+    return banded(cells, masses, (allowed[:-1], allowed[1:]))

@@ -1,0 +1,73 @@
+"""Where a circle's changes may be, from the lines that opening it gives."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from bctseg.arrays import Floats, Ints
+from bctseg.inference.cells.graph import NEVER
+from bctseg.inference.cells.layout import PASSED
+from bctseg.inference.cells.refine import refine
+from bctseg.inference.prior import Prior
+from bctseg.models.band import Band
+from bctseg.models.base import SegmentModel
+from bctseg.runtime import Runtime
+
+LONGEST_WHOLE = 128
+"""In a circle of up to this many positions each is a cell."""
+
+
+def from_lines(
+    model: SegmentModel, prior: Prior, runtime: Runtime, coarseness: float
+) -> tuple[Floats, Ints, float, int]:
+    """Log probabilities of a change, bounds for cells, and the omitted mass with its place.
+
+    The circle is opened at its origin, and then at the likeliest change of each line in turn,
+    which stands for the first of the circle's changes. So each line has at least one change.
+    """
+    size = prior.size
+    if size <= LONGEST_WHOLE or prior.most < 2:
+        cuts = np.arange(size if prior.most > 1 else 0)
+        return np.append(np.full(size, -math.log(size)), NEVER), cuts, 0.0, 0
+    logs, cuts, worst, origin = np.full(size + 1, NEVER), [], (0.0, 0), 0
+    for turn in range(3):
+        line = replace(prior, circular=False, known=None, cap=None)
+        if turn and prior.known is not None:
+            line = replace(line, known=min(prior.known - 1, line.room))
+        elif prior.cap is not None or prior.known is not None:
+            line = replace(line, cap=prior.most)
+        refined = refine(_Opened(model, origin, size), line, runtime, coarseness)
+        if refined.solution.mean < 1 and line.room:
+            line = replace(line, known=min(1 if turn else 2, line.room))
+            refined = refine(_Opened(model, origin, size), line, runtime, coarseness)
+        own = np.roll(refined.logs[:size], origin)
+        np.maximum(logs[:size], own, out=logs[:size])
+        cuts.append((refined.found.likely().cuts() + origin) % size)
+        worst = max(worst, (refined.omitted, (refined.doubtful + origin) % size))
+        if turn and refined.solution.mean > 2 * PASSED:
+            break
+        # With many changes, each line is right far from its ends, and two suffice.
+        margin = size // 4 if refined.solution.mean > 2 * PASSED else 0
+        origin = (origin + margin + int(refined.logs[margin : size - margin].argmax())) % size
+    logs[0] = max(logs[0], logs[1])
+    return logs, np.concatenate(cuts), *worst
+
+
+class _Opened(SegmentModel):
+    """One lap of a model of two, from `origin`."""
+
+    def __init__(self, laps: SegmentModel, origin: int, size: int) -> None:
+        self._laps, self._origin, self.size, self.ceiling = laps, origin, size, laps.ceiling
+
+    def evidence_from(self, start: int, ends: Ints) -> Floats:
+        return self._laps.evidence_from(start + self._origin, ends + self._origin)
+
+    def evidence_to(self, starts: Ints, end: int) -> Floats:
+        return self._laps.evidence_to(starts + self._origin, end + self._origin)
+
+    def evidence_in(self, band: Band, runtime: Runtime) -> Floats:
+        return self._laps.evidence_in(band._replace(places=band.places + self._origin), runtime)
+
+    def sweeps(self, origins: Ints, stops: Ints) -> Floats:
+        return self._laps.sweeps(origins + self._origin, stops + self._origin)
