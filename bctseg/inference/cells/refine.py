@@ -13,8 +13,9 @@ from bctseg.inference.cells.draws import drawn
 from bctseg.inference.cells.graph import NEVER, graph_of
 from bctseg.inference.cells.grids import Grids
 from bctseg.inference.cells.layout import Layout, around, banded, is_restrictive
+from bctseg.inference.cells.merges import Merges, merges
 from bctseg.inference.cells.partition import Cells, cells_for, runs
-from bctseg.inference.cells.scan import Segments, grid_maxima, located, merges
+from bctseg.inference.cells.scan import Segments, grid_maxima, located
 from bctseg.inference.cells.solve import Solution, solve
 from bctseg.inference.cells.start import first_changes
 from bctseg.inference.prior import Prior
@@ -79,13 +80,12 @@ def refine(
             ranges = grid_maxima(model, prior, grids, density, runtime)
             ranges = ranges[:, ~_settled(ranges, layout, density)]
             t4 = lap()  # DEBUG
-            if late:
-                ranges = np.hstack([ranges, merges(model, prior, layout, density, runtime)])
+            merged = merges(model, prior, layout, density, runtime) if late else Merges()
             t4 += "+" + lap()  # DEBUG
             found = located(model, prior, ranges, density, runtime)
             t5 = lap()  # DEBUG
             missed = _missed(found, layout, density)
-            omitted, doubtful = _omitted(errors, found.selected(missed), cells, solution.mean)
+            omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution)
         if os.environ.get("DEBUG"): print(f"{done} cells {len(cells.places)} edges {len(graph.scores)} extra {len(graph.scores)-band.rows[-1]} mean {solution.mean:.3f} Z {solution.log_total:.2f} ranges {ranges.shape[1]} found {len(missed)} missed {missed.sum()} {np.exp(np.minimum(found.log_masses,0))[missed].sum():.3f} err {errors.sum():.3f} om {omitted:.3f}@{doubtful} | graph {t1} solve {t2} dens {t3} grid {t4} loc {t5} rest {lap()}", flush=True)  # DEBUG
         if (late and omitted <= TOLERANCE) or done == _MOST_ROUNDS:
             return Refined(layout, solution, density.logs, found, omitted, doubtful)
@@ -93,19 +93,24 @@ def refine(
         del density  # Each is as long as the record, or longer.
         _add(logs, found.selected(missed).likely())
         layout = _relaid(logs, found.likely(), cells, solution, prior, coarseness, late)
+        layout = layout.with_spans(merged.spans)
         del logs, solution, graph
 
 
-def _omitted(errors: Floats, missed: Segments, cells: Cells, mean: float) -> tuple[float, int]:
+def _omitted(
+    errors: Floats, missed: Segments, merged: Merges, solution: Solution
+) -> tuple[float, int]:
     """The larger of the worst error in a cell's probability, and of the total variation that all
     errors together would cause in the number. Also the place of that cell.
 
     A shift of a normal distribution by d standard deviations is a total variation of 0.4·d.
     """
-    masses = np.exp(np.minimum(missed.log_masses, 0))
-    local = np.abs(errors) + np.bincount(cells.holding(missed.starts.best), masses, len(errors))
-    shift = (abs(errors.sum()) + 2 * masses.sum()) / max(1.0, math.sqrt(mean) / 2)
-    return float(min(1.0, max(local.max(), 0.4 * shift))), int(cells.places[local.argmax()])
+    places = solution.graph.places
+    masses = np.append(np.exp(np.minimum(missed.log_masses, 0)), merged.masses)
+    starts = np.searchsorted(places, np.append(missed.starts.best, merged.spans[1]))
+    local = np.abs(errors) + np.bincount(starts, masses, len(errors))
+    shift = (abs(errors.sum()) + 2 * masses.sum()) / max(1.0, math.sqrt(solution.mean) / 2)
+    return float(min(1.0, max(local.max(), 0.4 * shift))), int(places[local.argmax()])
 
 
 def _settled(ranges: Ints, layout: Layout, density: Density) -> np.ndarray:

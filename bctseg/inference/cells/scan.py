@@ -13,21 +13,17 @@ from bctseg._numba.jit import lean_kernel
 from bctseg._numba.vector_math import exp, larger, log
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.cells.density import Density
-from bctseg.inference.cells.graph import NEVER, band_evidence
+from bctseg.inference.cells.graph import NEVER
 from bctseg.inference.cells.grids import LONGEST, SHORTEST, Grids, Tile
-from bctseg.inference.cells.layout import Layout
 from bctseg.inference.cells.sweeps import swept
 from bctseg.inference.prior import Prior
-from bctseg.models.band import Band
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
 LEAST_MASS = 1e-4
 """A segment that is this probable gets cells of its own."""
-_LOG_FLOOR = math.log(1e-6)
+LOG_FLOOR = math.log(1e-6)
 """Segments less probable than this are not looked for."""
-_MERGE_STEP = 0.5
-_MOST_MERGED = 12
 _FLANK = 5.0
 """An end of a segment may lie wherever it is within this many nats of its best place."""
 
@@ -89,7 +85,7 @@ def grid_maxima(
         sums[1] += math.log(tile.step)
         weights = np.maximum(prior.log_weights(tile.step * np.arange(2, LONGEST + 2)), 0)
         wanted = np.zeros(len(places), bool)
-        _hopeful(sums, _LOG_FLOOR - weights[-1] - model.ceiling, wanted)
+        _hopeful(sums, LOG_FLOOR - weights[-1] - model.ceiling, wanted)
         if not wanted.any():
             return np.empty((3, 0), np.int64)
         table, found = grids.evidence(tile, wanted), np.empty((2, len(places) * LONGEST), np.int64)
@@ -98,29 +94,6 @@ def grid_maxima(
         return np.vstack([places[found[:, :count]], np.full(count, tile.step)])
 
     return np.concatenate(runtime.map(maxima, grids.tiles[::-1]), axis=1)
-
-
-def merges(
-    model: SegmentModel, prior: Prior, layout: Layout, density: Density, runtime: Runtime
-) -> Ints:
-    """Like `grid_maxima`, for ranges between likely changes that the graph does not join.
-
-    Near such changes α and β vary too fast for a grid, so they get one of their own.
-    """
-    cells, passed = layout.cells, np.cumsum(density.masses)
-    starts = np.unique(np.searchsorted(passed, np.arange(0, passed[-1], _MERGE_STEP), "right"))
-    order = np.lexsort((-density.logs[cells.peaks], np.searchsorted(starts, np.arange(len(passed)), "right")))
-    nodes = np.unique(np.concatenate([[0, len(passed) - 1], order[starts[starts < len(order)]]]))
-    band = Band.of(cells.peaks[nodes], np.arange(len(nodes)) - int(_MOST_MERGED / _MERGE_STEP))
-    i, j = band.starts(), band.ends()
-    apart = ~layout.joins(nodes[i], nodes[j])
-    if not apart.any():
-        return np.empty((3, 0), np.int64)
-    widths = np.clip(np.log(_MERGE_STEP) - density.logs[band.places], 0, math.log(prior.size))
-    a, b = band.places[i], band.places[j]
-    logs = band_evidence(model, band, runtime) + prior.log_weights(b - a) + widths[i] + widths[j]
-    likely = apart & (density.before[a] + logs + density.after[b] > _LOG_FLOOR)
-    return np.stack([a, b, np.minimum(np.exp(np.maximum(widths[i], widths[j])).astype(np.int64), (b - a) // 4)])[:, likely]
 
 
 def located(
@@ -149,7 +122,7 @@ def located(
     ends = swept_from(starts, ends, radii, density.after, 1).best
     first = swept_from(ends, starts, radii, density.before, -1)
     _, distinct = np.unique(first.best * (prior.size + 1) + ends, return_index=True)
-    kept = distinct[(first.log_sums + np.log(radii))[distinct] > _LOG_FLOOR]
+    kept = distinct[(first.log_sums + np.log(radii))[distinct] > LOG_FLOOR]
     first = first.selected(kept)
     return Segments(first, swept_from(first.best, ends[kept], radii[kept], density.after, 1))
 
@@ -202,7 +175,7 @@ def _maxima(
             for one, other in ((earlier, later), (longer, shorter)):
                 lower = min(one, other) if min(one, other) > NEVER / 2 else max(one, other)
                 falls += own - lower if lower > NEVER / 2 else 0.0
-            if own + weights[d - 1] + between * falls / 2 > _LOG_FLOOR:
+            if own + weights[d - 1] + between * falls / 2 > LOG_FLOOR:
                 found[0, count], found[1, count] = i, j
                 count += 1
     return count

@@ -11,7 +11,8 @@ from bctseg.runtime import Runtime
 
 _STEP = 256
 """The finest grid. On it the prior weighs a change at about 1, for segments of some kilobases."""
-_FEWEST_POINTS = 1024
+import os
+_FEWEST_POINTS = int(os.environ.get("PTS",1024))
 """A shorter record starts on a finer grid, since that costs little."""
 
 
