@@ -77,7 +77,7 @@ def _halve(log_density: Floats, cuts: Ints, coarseness: float, passed: Floats, b
 
 @lean_kernel
 def _represent(log_density: Floats, scratch: Floats, cells: Cells) -> None:
-    """A cell's place is the most probable position in the middle third of its probability."""
+    """A cell's place is its median. Its peak would overweigh the short segments that make peaks."""
     for j in range(len(cells.places)):
         logs = log_density[cells.bounds[j] : cells.bounds[j + 1]]
         top, total, peak = logs[0], 0.0, 0
@@ -88,14 +88,9 @@ def _represent(log_density: Floats, scratch: Floats, cells: Cells) -> None:
         for t in range(len(logs)):
             scratch[t] = exp(logs[t] - top)
             total += scratch[t]
-        t, passed = 0, scratch[0]
-        while 3 * passed < total:
-            t += 1
-            passed += scratch[t]
-        place = t
-        while 3 * passed < 2 * total:
-            t += 1
-            passed += scratch[t]
-            place = t if scratch[t] > scratch[place] else place
+        place, passed = 0, scratch[0]
+        while 2 * passed < total:
+            place += 1
+            passed += scratch[place]
         cells.places[j], cells.peaks[j] = cells.bounds[j] + place, cells.bounds[j] + peak
         cells.log_widths[j] = log(total / scratch[place])

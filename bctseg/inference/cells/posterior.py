@@ -112,8 +112,6 @@ def _probabilities(summed: Summed) -> Floats:
     masses = np.bincount(segments.sources, np.exp(segments.scores), len(cells.places))
     masses[0] = 0.0
     scales = masses / cells.totals(summed.logs)
-    import os
-    if os.environ.get("RAW"): scales[:] = 1
     probabilities = np.exp(np.clip(summed.logs, -700, 0)) * np.repeat(scales, np.diff(cells.bounds))
     return np.minimum(probabilities[:-1], 1.0)
 

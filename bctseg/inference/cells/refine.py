@@ -22,10 +22,12 @@ from bctseg.inference.prior import Prior
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
-TOLERANCE = 0.02
+TOLERANCE = 0.03
 """An answer has converged if its omitted mass is no more than this."""
 COARSENESS = float(os.environ.get("COARSE", 0.05))
 """The most that a cell's probability, times the square root of its width, may be."""
+_ROUNDING_SHARE = 0.3
+"""Scoring a cell at one place errs by up to this share of that, which no scan can see."""
 _NEW_MASS = 0.25
 """The probability that a missed change is taken to have, at most, until it has cells."""
 _KEPT_LOG_MASS = -16.0
@@ -49,7 +51,7 @@ class Refined:
 def refine(
     model: SegmentModel, prior: Prior, runtime: Runtime, coarseness: float = COARSENESS
 ) -> Refined:
-    """Rounds go on until the omitted mass is within `TOLERANCE`, or for `_MOST_ROUNDS`.
+    """Rounds go on until the scan finds half of `TOLERANCE` at most, or for `_MOST_ROUNDS`.
 
     The early rounds only move the first changes to their places. They merge nothing, since
     changes that are a little off their places look worse than none.
@@ -87,7 +89,9 @@ def refine(
             missed = _missed(found, layout, density)
             omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution)
         if os.environ.get("DEBUG"): print(f"{done} cells {len(cells.places)} edges {len(graph.scores)} extra {len(graph.scores)-band.rows[-1]} mean {solution.mean:.3f} Z {solution.log_total:.2f} ranges {ranges.shape[1]} found {len(missed)} missed {missed.sum()} {np.exp(np.minimum(found.log_masses,0))[missed].sum():.3f} err {errors.sum():.3f} om {omitted:.3f}@{doubtful} | graph {t1} solve {t2} dens {t3} grid {t4} loc {t5} rest {lap()}", flush=True)  # DEBUG
-        if (late and omitted <= TOLERANCE) or done == _MOST_ROUNDS:
+        if (late and omitted <= TOLERANCE / 2) or done == _MOST_ROUNDS:
+            coarsest = (density.masses * np.sqrt(np.diff(cells.bounds) - 1)).max()
+            omitted = min(1.0, omitted + _ROUNDING_SHARE * min(coarsest, coarseness))
             return Refined(layout, solution, density.logs, found, omitted, doubtful)
         logs, guess = density.logs, solution.mean
         del density  # Each is as long as the record, or longer.

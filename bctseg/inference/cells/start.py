@@ -11,8 +11,7 @@ from bctseg.runtime import Runtime
 
 _STEP = 256
 """The finest grid. On it the prior weighs a change at about 1, for segments of some kilobases."""
-import os
-_FEWEST_POINTS = int(os.environ.get("PTS",1024))
+_FEWEST_POINTS = 1024
 """A shorter record starts on a finer grid, since that costs little."""
 
 
