@@ -1,33 +1,26 @@
 """Independent segmentations: a path over the cells, then a position within each."""
 
-import math
 
 import numpy as np
 
-from bctseg.arrays import Floats, Ints
-from bctseg.inference.cells.number import number_of
+from bctseg.arrays import Floats
 from bctseg.inference.cells.partition import Cells
 from bctseg.inference.cells.solve import Solution
-from bctseg.inference.cells.trellis import forward, near_counts, paths
+from bctseg.inference.cells.trellis import forward, paths
 from bctseg.inference.draws import Draws
 from bctseg.inference.prior import Prior
 
 
-def drawn(
-    solution: Solution, prior: Prior, amount: int, rng: np.random.Generator
-) -> tuple[Ints, Ints, Floats]:
-    """Random paths, as `trellis.paths` gives them."""
+def drawn(solution: Solution, amount: int, rng: np.random.Generator) -> Draws:
+    """Random paths, as nodes, with their summed scores."""
+    graph, trellis, columns = solution.summed, solution.trellis, np.zeros(amount, np.int64)
     if solution.number is not None:
         counts = rng.choice(len(solution.number), amount, p=solution.number)
-        return paths(solution.summed, solution.trellis, counts + 1, rng)
-    graph, margin = solution.likely(), int(4 * math.sqrt(solution.mean)) + 8
-    if solution.mean + 2 * margin < prior.most:
+        columns = counts + 1 - trellis.lows[-1]
+    elif amount > 1:
+        graph = solution.likely()
         trellis = forward(graph, np.zeros(1), None, solution.log_rate)
-        return paths(graph, trellis, np.zeros(amount, np.int64), rng)
-    number = number_of(solution, prior)[0]
-    trellis = near_counts(graph, np.cumsum(solution.masses()).round().astype(np.int64), margin)
-    columns = rng.choice(len(number), amount, p=number) + 1 - trellis.lows[-1]
-    return paths(graph, trellis, columns.clip(0, 2 * margin), rng)
+    return Draws(*paths(graph, trellis, columns, rng))
 
 
 def placed(
@@ -39,6 +32,8 @@ def placed(
     one another stay at their cells' places.
     """
     counts, nodes, places = over_cells.counts, over_cells.changes, cells.places[over_cells.changes]
+    distinct, which = np.unique(counts, return_inverse=True)
+    placements = np.array([prior.log_placements(count) for count in distinct.tolist()])[which]
     passed = np.cumsum(np.exp(np.clip(logs, -700, 0)))
     edges = np.append(0.0, passed[cells.bounds[1:] - 1])
     changes = np.empty_like(nodes)
@@ -62,4 +57,4 @@ def placed(
             break
         changes[close] = places[close]
     moved = np.bincount(over_cells.owners, logs[changes] - logs[places], len(counts))
-    return Draws(counts, changes, over_cells.log_joint + moved)
+    return Draws(counts, changes, over_cells.log_joint - placements + moved)

@@ -1,6 +1,5 @@
 """The point estimate: the jointly most probable positions of a given number of changes."""
 
-import os
 from collections.abc import Iterable
 
 import numpy as np
@@ -16,9 +15,9 @@ from bctseg.models.band import Band
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
-_CLOSE = float(os.environ.get("CLOSE", 3.0))
+_CLOSE = 3.0
 """A position is tried if the best path through it seems within this many nats of the best."""
-_MOST_TRIED = int(os.environ.get("TRIED", 8))
+_MOST_TRIED = 8
 """For each change, on average. At least `_FEWEST_TRIED` are tried in all."""
 _FEWEST_TRIED = 1024
 _PASSED = 4

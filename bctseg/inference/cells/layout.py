@@ -1,6 +1,5 @@
 """Cells, and which of them a segment may join."""
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from bctseg.inference.cells.partition import Cells, cells_for, runs
 from bctseg.inference.prior import Prior
 from bctseg.models.band import Band
 
-PASSED = float(os.environ.get("BACK", 6))
+PASSED = 6
 """A segment may pass over this many expected changes. The scan looks for longer ones."""
 _LEAST_REACH, _MOST_REACH = 16, 2048
 """Bounds on that in cells."""

@@ -1,6 +1,7 @@
 """The sums over a circle, on cells that are refined on lines cut from it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,23 +22,47 @@ from bctseg.inference.prior import Prior
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
+_MOST_ROUNDS = 6
+
 
 def on_circle(
     model: SegmentModel, prior: Prior, sampling: Sampling, runtime: Runtime, coarseness: float
 ) -> Summed:
-    """Mix the graphs of each likely first change, and the record without a change."""
+    """The omitted mass is that of the lines, or more if the circle's cells stay too coarse."""
     logs, cuts, omitted, doubtful = from_lines(model, prior, runtime, coarseness)
-    layout = _layout(logs, cuts, prior, coarseness)
+    for _ in range(_MOST_ROUNDS):
+        summed = _mixed(model, prior, _layout(logs, cuts, prior, coarseness), logs, sampling, runtime)
+        excess = summed.cells.coarseness(summed.masses()) - 2 * coarseness
+        if excess.max() <= 0:
+            break
+        logs = np.maximum(logs, np.log(np.maximum(summed.probabilities(), 1e-300)))
+    if excess.max() > omitted:
+        omitted, doubtful = min(1.0, excess.max()), summed.cells.places[excess.argmax()]
+    return replace(summed, omitted=float(omitted), doubtful=int(doubtful))
+
+
+def _mixed(
+    model: SegmentModel,
+    prior: Prior,
+    layout: Layout,
+    logs: Floats,
+    sampling: Sampling,
+    runtime: Runtime,
+) -> Summed:
+    """Mix the graphs of each likely first change, and the record without a change.
+
+    Each graph takes over its share of the draws, so that none has to be solved twice.
+    """
     changes = max(2.0, float(np.exp(logs).sum()))
     amount, rng = sampling.amount(changes), sampling.rng
     whole = model.evidence(0, prior.size)
     log_total = max(whole + prior.log_count_weights(0, 0)[0], NEVER)
-    number, draws = np.ones(1), Draws.of([cuts[:0]] * amount, [whole] * amount)
+    number, draws = np.ones(1), Draws.of([layout.cells.places[:0]] * amount, [whole] * amount)
     cells, graphs = layout.cells, []
     none = np.zeros(len(cells.places) + 1, np.int64)
     segments = Graph(cells.places, cells.log_widths, none, np.empty(0, np.int32), np.empty(0))
     if prior.most < 2:
-        return Summed(cells, logs, number, segments, draws, graphs, omitted, doubtful)
+        return Summed(cells, logs, number, segments, draws, graphs)
     circle, masses = Circle(model, prior, layout, runtime), np.zeros(1)
     shares = normalised(circle.log_totals(log_slope(prior, changes), runtime))[0]
     order = np.argsort(-shares, kind="stable")
@@ -60,12 +85,12 @@ def on_circle(
                 graphs.append(solution.likely())
             if fresh := rng.binomial(amount, share):
                 kept = _shuffled(draws, rng.permutation(amount)[fresh:])
-                draws = Draws.joined([kept, Draws(*drawn(solution, prior, fresh, rng))])
+                draws = Draws.joined([kept, drawn(solution, fresh, rng)])
     if graphs:
         segments = segments._replace(scores=np.log(np.maximum(masses, 1e-300)))
         segments = segments.selected(segments.scores > UNLIKELY)
     draws = _shuffled(draws, rng.permutation(amount))
-    return Summed(cells, logs, number, segments, draws, graphs, omitted, doubtful)
+    return Summed(cells, logs, number, segments, draws, graphs)
 
 
 def _shuffled(draws: Draws, order: Ints) -> Draws:

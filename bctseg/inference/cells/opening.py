@@ -32,7 +32,7 @@ def from_lines(
         return np.append(np.full(size, -math.log(size)), NEVER), cuts, 0.0, 0
     logs, cuts, worst, origin = np.full(size + 1, NEVER), [], (0.0, 0), 0
     for turn in range(3):
-        line = replace(prior, circular=False, known=None, cap=None)
+        line = replace(prior, circular=False, known=None, cap=None, min_length=1)
         if turn and prior.known is not None:
             line = replace(line, known=min(prior.known - 1, line.room))
         elif prior.cap is not None or prior.known is not None:
@@ -50,6 +50,9 @@ def from_lines(
         # With many changes, each line is right far from its ends, and two suffice.
         margin = size // 4 if refined.solution.mean > 2 * PASSED else 0
         origin = (origin + margin + int(refined.logs[margin : size - margin].argmax())) % size
+    if prior.min_length > 2:
+        # The lines knew no least length, which can push a change anywhere.
+        np.maximum(logs[:size], -math.log(size), out=logs[:size])
     logs[0] = max(logs[0], logs[1])
     return logs, np.concatenate(cuts), *worst
 

@@ -25,6 +25,10 @@ class Cells(NamedTuple):
         """The cell of each position."""
         return np.searchsorted(self.bounds, positions, "right") - 1
 
+    def coarseness(self, masses: Floats) -> Floats:
+        """How far each may err, if it has this probability of a change."""
+        return masses * np.sqrt(np.maximum(np.diff(self.bounds) - 1, 0))
+
     def totals(self, logs: Floats) -> Floats:
         """The expected changes in each, from the log probability of one at each position."""
         return np.add.reduceat(np.exp(np.clip(logs, -700, 0)), self.bounds[:-1])

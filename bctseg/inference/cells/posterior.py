@@ -51,8 +51,20 @@ class Summed:
     segments: Graph
     draws: Draws
     graphs: list[Graph]
-    omitted: float
-    doubtful: int
+    omitted: float = 0.0
+    doubtful: int = 0
+
+    def masses(self) -> Floats:
+        """The probability of a change in each cell."""
+        count = len(self.cells.places)
+        masses = np.bincount(self.segments.sources, np.exp(self.segments.scores), count)
+        return np.append(0.0, masses[1:])
+
+    def probabilities(self) -> Floats:
+        """Each cell's probability, shared among its positions as `logs` has it."""
+        scales = self.masses() / self.cells.totals(self.logs)
+        shared = np.exp(self.logs.clip(-700, 0)) * np.repeat(scales, np.diff(self.cells.bounds))
+        return np.minimum(shared, 1.0)
 
 
 def on_line(
@@ -67,14 +79,14 @@ def on_line(
     solution = refined.solution
     with runtime.reporter.task("drawing segmentations"):
         number = number_of(solution, prior)[0]
-        counts, nodes, scores = drawn(solution, prior, sampling.amount(solution.mean), sampling.rng)
+        draws = drawn(solution, sampling.amount(solution.mean), sampling.rng)
     segments = solution.graph._replace(scores=solution.log_masses)
     return Summed(
         refined.layout.cells,
         refined.logs,
         number,
         segments.selected(solution.log_masses > UNLIKELY),
-        Draws(counts, nodes, scores),
+        draws,
         [solution.likely()],
         refined.omitted,
         refined.doubtful,
@@ -85,35 +97,19 @@ def posterior_of(
     model: SegmentModel, prior: Prior, summed: Summed, rng: np.random.Generator, runtime: Runtime
 ) -> Posterior:
     """Everything but the diagnostics."""
-    cells, logs, (counts, nodes, scores) = summed.cells, summed.logs, _parts(summed.draws)
+    cells, logs = summed.cells, summed.logs
     with runtime.reporter.task("finding the most probable places"):
         count = int(summed.number.argmax())
         changes = most_probable(model, prior, (cells, summed.graphs), logs, count, runtime)
         best = log_joint(model, prior, changes, runtime)
-    distinct, which = np.unique(counts, return_inverse=True)
-    scores = scores - np.array([prior.log_placements(int(k)) for k in distinct])[which]
-    draws = placed(Draws(counts, nodes, scores), cells, logs, prior, rng)
-    probabilities = _probabilities(summed)
+    draws = placed(summed.draws, cells, logs, prior, rng)
+    probabilities = summed.probabilities()[:-1]
     chance = _chance(summed, np.append(0.0, np.cumsum(probabilities)), prior)
     places = _listed(probabilities)
     probabilities = probabilities[places]
     circle = prior.size if prior.circular else None
     intervals = credible_intervals(changes, places, probabilities, chance, circle)
     return Posterior(summed.number, changes, intervals, places, probabilities, best, draws=draws)
-
-
-def _parts(draws: Draws) -> tuple[Ints, Ints, Floats]:
-    return draws.counts, draws.changes, draws.log_joint
-
-
-def _probabilities(summed: Summed) -> Floats:
-    """Each cell's probability by the graph, shared among its positions."""
-    cells, segments = summed.cells, summed.segments
-    masses = np.bincount(segments.sources, np.exp(segments.scores), len(cells.places))
-    masses[0] = 0.0
-    scales = masses / cells.totals(summed.logs)
-    probabilities = np.exp(np.clip(summed.logs, -700, 0)) * np.repeat(scales, np.diff(cells.bounds))
-    return np.minimum(probabilities[:-1], 1.0)
 
 
 def _listed(probabilities: Floats) -> Ints:

@@ -90,7 +90,7 @@ def refine(
             omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution)
         if os.environ.get("DEBUG"): print(f"{done} cells {len(cells.places)} edges {len(graph.scores)} extra {len(graph.scores)-band.rows[-1]} mean {solution.mean:.3f} Z {solution.log_total:.2f} ranges {ranges.shape[1]} found {len(missed)} missed {missed.sum()} {np.exp(np.minimum(found.log_masses,0))[missed].sum():.3f} err {errors.sum():.3f} om {omitted:.3f}@{doubtful} | graph {t1} solve {t2} dens {t3} grid {t4} loc {t5} rest {lap()}", flush=True)  # DEBUG
         if (late and omitted <= TOLERANCE / 2) or done == _MOST_ROUNDS:
-            coarsest = (density.masses * np.sqrt(np.diff(cells.bounds) - 1)).max()
+            coarsest = cells.coarseness(density.masses).max()
             omitted = min(1.0, omitted + _ROUNDING_SHARE * min(coarsest, coarseness))
             return Refined(layout, solution, density.logs, found, omitted, doubtful)
         logs, guess = density.logs, solution.mean
@@ -184,7 +184,7 @@ def _relaid(
     (starts, ends), graph = found, solution.graph
     kept = old.places[:0]
     if is_restrictive(prior):
-        kept = old.places[drawn(solution, prior, 1, np.random.default_rng(0))[1]]
+        kept = old.places[drawn(solution, 1, np.random.default_rng(0)).changes]
     cells = cells_for(logs, np.concatenate([found.cuts(), kept, kept + 1]), coarseness)
     likely = np.flatnonzero(solution.log_masses > _KEPT_LOG_MASS)
     targets = np.searchsorted(graph.rows, likely, "right") - 1

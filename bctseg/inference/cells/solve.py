@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bctseg.arrays import Floats
+from bctseg.arrays import Floats, Ints
 from bctseg.inference.cells.graph import NEVER, Graph
 from bctseg.inference.cells.trellis import Trellis, forward, through_edges
 from bctseg.inference.number import normalised
@@ -67,12 +67,19 @@ def solve(graph: Graph, prior: Prior, guess: float, by_number: bool, runtime: Ru
     They are summed `by_number` if that is asked for, or if the prior limits it, unless they have
     too many. Otherwise each change weighs the same.
     """
+    zeros = np.zeros(len(graph.places), np.int64)
     if prior.known is not None and prior.known <= MOST_COUNTED:
-        return _by_number(graph, prior, prior.known, runtime)
+        return _by_number(graph, prior, zeros, prior.known + 2, runtime)
     sides = graph, graph.mirrored()
     rough = _at_rate(sides, log_slope(prior, guess), runtime)
     if rough.mean > MOST_COUNTED < prior.most or prior.known is not None:
-        return _solution(graph, _at_own_rate(sides, prior, rough, runtime))
+        solution = _solution(graph, _at_own_rate(sides, prior, rough, runtime))
+        margin = _ample(solution.mean) - int(solution.mean)
+        if solution.mean + margin < prior.most:
+            return solution
+        lows = np.cumsum(solution.masses()).round().astype(np.int64) - margin
+        limited = _recounted(solution, prior, lows, 2 * margin + 1, runtime)
+        return replace(limited, log_rate=solution.log_rate)
     if not by_number and 2 * rough.mean < prior.most:
         return _solution(graph, rough)
     # The prior's rate rises with the number, so a mode of many changes can lie beyond a trough.
@@ -83,12 +90,8 @@ def solve(graph: Graph, prior: Prior, guess: float, by_number: bool, runtime: Ru
             break
         cap = min(prior.most, _ample(beyond))
     if cap == prior.most:
-        return _by_number(graph, prior, cap, runtime)
-    log_masses = _solution(graph, rough).log_masses
-    kept = log_masses > _LOST
-    solution = _by_number(graph.selected(kept), prior, cap, runtime)
-    log_masses[kept] = solution.log_masses
-    return replace(solution, graph=graph, log_masses=log_masses)
+        return _by_number(graph, prior, zeros, cap + 2, runtime)
+    return _recounted(_solution(graph, rough), prior, zeros, cap + 2, runtime)
 
 
 def _ample(changes: float, spreads: float = 4) -> int:
@@ -96,16 +99,29 @@ def _ample(changes: float, spreads: float = 4) -> int:
     return int(changes + spreads * (math.sqrt(changes) + 2))
 
 
-def _by_number(graph: Graph, prior: Prior, cap: int, runtime: Runtime) -> Solution:
-    further = np.maximum(prior.log_count_weights(0, min(cap + 2, prior.most)), NEVER)
-    weights, further = further[: cap + 1], np.pad(further, (0, 2), constant_values=NEVER)
-    lows, first = np.zeros(len(graph.places), np.int64), np.append(0.0, np.full(cap + 1, NEVER))
-    sides = [(graph, first), (graph.mirrored(), np.append(weights[::-1], NEVER))]
-    before, after = runtime.map(lambda side: forward(*side, lows), sides)
-    totals = before.table[-1, 1:]
+def _recounted(rough: Solution, prior: Prior, lows: Ints, width: int, runtime: Runtime) -> Solution:
+    """`_by_number`, without the edges that the `rough` solution rules out."""
+    kept = rough.log_masses > _LOST
+    solution = _by_number(rough.graph.selected(kept), prior, lows, width, runtime)
+    if solution.log_total < NEVER / 2:
+        solution, kept = _by_number(rough.graph, prior, lows, width, runtime), kept | True
+    rough.log_masses[kept] = solution.log_masses
+    return replace(solution, graph=rough.graph, log_masses=rough.log_masses)
+
+
+def _by_number(graph: Graph, prior: Prior, lows: Ints, width: int, runtime: Runtime) -> Solution:
+    """Sum the paths that reach each node j in `lows[j] + r` segments, for r below `width`."""
+    least = int(lows[-1]) - 1
+    skipped, further = max(0, -least), np.full(width + 2, NEVER)
+    further[skipped:] = prior.log_count_weights(least + skipped, least + width + 1).clip(NEVER)
+    first, weights = np.where(lows[0] + np.arange(width) == 0, 0.0, NEVER), further[:width]
+    sides = [(graph, first, lows), (graph.mirrored(), weights[::-1], lows[-1] - lows[::-1])]
+    before, after = runtime.map(lambda side: forward(*side), sides)
+    totals = before.table[-1]
     number, log_total = normalised(totals + weights)
-    gains = [(normalised(totals + further[k:][: cap + 1])[1] - log_total) / k for k in (1, 2)]
+    gains = [(normalised(totals + further[k:][:width])[1] - log_total) / k for k in (1, 2)]
     log_masses = through_edges(graph, before, after) - log_total
+    number = np.pad(number[skipped : prior.most + 1 - least], (least + skipped, 0))
     mean = float(number @ np.arange(len(number)))
     return Solution(graph, graph, before, log_masses, max(gains), log_total, mean, number)
 
