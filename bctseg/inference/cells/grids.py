@@ -32,7 +32,7 @@ class Grids:
     """Point k of a grid is at k steps, or at the record's end if that is sooner."""
 
     def __init__(self, model: SegmentModel, runtime: Runtime) -> None:
-        self._model, self._runtime = model, runtime
+        self.model, self._runtime = model, runtime
         self._tables: dict[Tile, tuple[np.ndarray, np.ndarray]] = {}
         steps = [1]
         while steps[-1] * (LONGEST - 1) < model.size:
@@ -47,11 +47,11 @@ class Grids:
     def places(self, tile: Tile) -> Ints:
         """The tile's points, with `LONGEST + 1` before them and one after, kept in the record."""
         points = np.arange(tile.low - LONGEST - 1, tile.high + 1)
-        return np.clip(points * tile.step, 0, self._model.size)
+        return np.clip(points * tile.step, 0, self.model.size)
 
     def evidence(self, tile: Tile, wanted: np.ndarray) -> Floats:
         """`[j, d − 1]` is the log evidence of `places[j − d]:places[j]`, in the `wanted` rows."""
-        places, size = self.places(tile), self._model.size
+        places, size = self.places(tile), self.model.size
         if tile in self._tables:
             table, known = self._tables[tile]
         else:
@@ -64,7 +64,7 @@ class Grids:
             band = Band.of(places[first:stop], np.arange(len(missing)) - LONGEST * missing)
             ends = band.ends()
             table[first + ends, ends - band.starts() - 1] = band_evidence(
-                self._model, band, self._runtime
+                self.model, band, self._runtime
             )
             known |= wanted
             if size <= _KEPT_POINTS * tile.step:

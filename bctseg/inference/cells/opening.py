@@ -8,10 +8,10 @@ import numpy as np
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.cells.graph import NEVER
 from bctseg.inference.cells.layout import PASSED
-from bctseg.inference.cells.refine import refine
+from bctseg.inference.cells.pieces import refine
 from bctseg.inference.prior import Prior
-from bctseg.models.band import Band
 from bctseg.models.base import SegmentModel
+from bctseg.models.stretch import Stretch
 from bctseg.runtime import Runtime
 
 LONGEST_WHOLE = 128
@@ -37,13 +37,13 @@ def from_lines(
             line = replace(line, known=min(prior.known - 1, line.room))
         elif prior.cap is not None or prior.known is not None:
             line = replace(line, cap=prior.most)
-        refined = refine(_Opened(model, origin, size), line, runtime, coarseness)
+        refined = refine(Stretch(model, origin, size), line, runtime, coarseness)
         if refined.solution.mean < 1 and line.room:
             line = replace(line, known=min(1 if turn else 2, line.room))
-            refined = refine(_Opened(model, origin, size), line, runtime, coarseness)
+            refined = refine(Stretch(model, origin, size), line, runtime, coarseness)
         own = np.roll(refined.logs[:size], origin)
         np.maximum(logs[:size], own, out=logs[:size])
-        cuts.append((refined.found.likely().cuts() + origin) % size)
+        cuts.append((refined.cuts + origin) % size)
         worst = max(worst, (refined.omitted, (refined.doubtful + origin) % size))
         if turn and refined.solution.mean > 2 * PASSED:
             break
@@ -55,22 +55,3 @@ def from_lines(
         np.maximum(logs[:size], -math.log(size), out=logs[:size])
     logs[0] = max(logs[0], logs[1])
     return logs, np.concatenate(cuts), *worst
-
-
-class _Opened(SegmentModel):
-    """One lap of a model of two, from `origin`."""
-
-    def __init__(self, laps: SegmentModel, origin: int, size: int) -> None:
-        self._laps, self._origin, self.size, self.ceiling = laps, origin, size, laps.ceiling
-
-    def evidence_from(self, start: int, ends: Ints) -> Floats:
-        return self._laps.evidence_from(start + self._origin, ends + self._origin)
-
-    def evidence_to(self, starts: Ints, end: int) -> Floats:
-        return self._laps.evidence_to(starts + self._origin, end + self._origin)
-
-    def evidence_in(self, band: Band, runtime: Runtime) -> Floats:
-        return self._laps.evidence_in(band._replace(places=band.places + self._origin), runtime)
-
-    def sweeps(self, origins: Ints, stops: Ints) -> Floats:
-        return self._laps.sweeps(origins + self._origin, stops + self._origin)

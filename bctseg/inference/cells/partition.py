@@ -31,7 +31,9 @@ class Cells(NamedTuple):
 
     def totals(self, logs: Floats) -> Floats:
         """The expected changes in each, from the log probability of one at each position."""
-        return np.add.reduceat(np.exp(np.clip(logs, -700, 0)), self.bounds[:-1])
+        totals = np.empty(len(self.places))
+        _total(logs, self.bounds, totals)
+        return totals
 
 
 def runs(lows: Ints, highs: Ints) -> tuple[Ints, Ints]:
@@ -98,3 +100,13 @@ def _represent(log_density: Floats, scratch: Floats, cells: Cells) -> None:
             passed += scratch[place]
         cells.places[j], cells.peaks[j] = cells.bounds[j] + place, cells.bounds[j] + peak
         cells.log_widths[j] = log(total / scratch[place])
+
+
+@lean_kernel
+def _total(logs: Floats, bounds: Ints, totals: Floats) -> None:
+    """totals[j] = Σ exp(logs) over cell j, with no term above 1."""
+    for j in range(len(totals)):
+        own, total = logs[bounds[j] : bounds[j + 1]], 1e-300
+        for t in range(len(own)):
+            total += exp(min(own[t], 0.0))
+        totals[j] = total

@@ -11,7 +11,7 @@ from bctseg.inference.cells.estimate import log_joint, most_probable
 from bctseg.inference.cells.graph import Graph
 from bctseg.inference.cells.number import number_of
 from bctseg.inference.cells.partition import Cells
-from bctseg.inference.cells.refine import COARSENESS, refine
+from bctseg.inference.cells.pieces import refine
 from bctseg.inference.cells.solve import UNLIKELY
 from bctseg.inference.draws import Draws
 from bctseg.inference.intervals import Chance, credible_intervals
@@ -68,11 +68,7 @@ class Summed:
 
 
 def on_line(
-    model: SegmentModel,
-    prior: Prior,
-    sampling: Sampling,
-    runtime: Runtime,
-    coarseness: float = COARSENESS,
+    model: SegmentModel, prior: Prior, sampling: Sampling, runtime: Runtime, coarseness: float
 ) -> Summed:
     """Refine cells, and sum over them."""
     refined = refine(model, prior, runtime, coarseness)
@@ -82,7 +78,7 @@ def on_line(
         draws = drawn(solution, sampling.amount(solution.mean), sampling.rng)
     segments = solution.graph._replace(scores=solution.log_masses)
     return Summed(
-        refined.layout.cells,
+        refined.cells,
         refined.logs,
         number,
         segments.selected(solution.log_masses > UNLIKELY),

@@ -12,14 +12,12 @@ from bctseg.inference.cells.density import Density, density_of
 from bctseg.inference.cells.draws import drawn
 from bctseg.inference.cells.graph import NEVER, graph_of
 from bctseg.inference.cells.grids import Grids
-from bctseg.inference.cells.layout import Layout, around, banded, is_restrictive
+from bctseg.inference.cells.layout import Layout, Pairs, around, banded, is_restrictive
 from bctseg.inference.cells.merges import Merges, merges
 from bctseg.inference.cells.partition import Cells, cells_for, runs
 from bctseg.inference.cells.scan import Segments, grid_maxima, located
 from bctseg.inference.cells.solve import Solution, solve
-from bctseg.inference.cells.start import first_changes
 from bctseg.inference.prior import Prior
-from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
 TOLERANCE = 0.03
@@ -30,38 +28,41 @@ _ROUNDING_SHARE = 0.3
 """Scoring a cell at one place errs by up to this share of that, which no scan can see."""
 _NEW_MASS = 0.25
 """The probability that a missed change is taken to have, at most, until it has cells."""
-_KEPT_LOG_MASS = -16.0
+KEPT_LOG_MASS = -16.0
 """A segment this probable stays in the band."""
 _EARLY_ROUNDS, _MOST_ROUNDS = 2, 20
+_NONE = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class Refined:
-    """`logs` has the log probability of a change at each position, and `found` the segments of
-    the last scan. The `omitted` mass is greatest near `doubtful`."""
+    """`logs` has the log probability of a change at each position, and `cuts` the bounds of
+    cells that the scan asks for. The `omitted` mass is greatest near `doubtful`."""
 
-    layout: Layout
+    cells: Cells
     solution: Solution
     logs: Floats
-    found: Segments
+    cuts: Ints
     omitted: float
     doubtful: int
 
 
-def refine(
-    model: SegmentModel, prior: Prior, runtime: Runtime, coarseness: float = COARSENESS
+def refine_from(
+    changes: Ints,
+    grids: Grids,
+    prior: Prior,
+    coarseness: float,
+    runtime: Runtime,
+    bounds: Ints = _NONE,
 ) -> Refined:
     """Rounds go on until the scan finds half of `TOLERANCE` at most, or for `_MOST_ROUNDS`.
 
     The early rounds only move the first changes to their places. They merge nothing, since
-    changes that are a little off their places look worse than none.
+    changes that are a little off their places look worse than none. Cells end at any `bounds`.
     """
     clock = [time.process_time()]  # DEBUG
     def lap(): clock.append(time.process_time()); return f"{clock[-1] - clock[-2]:.2f}"  # DEBUG
-    grids = Grids(model, runtime)
-    with runtime.reporter.task("finding a first segmentation"):
-        changes = first_changes(grids, prior, runtime)
-    if os.environ.get("DEBUG"): print("start", len(changes), lap())  # DEBUG
+    model = grids.model
     layout, guess, done = around(changes, prior), float(len(changes)), 0
     while True:
         done += 1
@@ -92,12 +93,19 @@ def refine(
         if (late and omitted <= TOLERANCE / 2) or done == _MOST_ROUNDS:
             coarsest = cells.coarseness(density.masses).max()
             omitted = min(1.0, omitted + _ROUNDING_SHARE * min(coarsest, coarseness))
-            return Refined(layout, solution, density.logs, found, omitted, doubtful)
+            return Refined(cells, solution, density.logs, found.likely().cuts(), omitted, doubtful)
         logs, guess = density.logs, solution.mean
         del density  # Each is as long as the record, or longer.
         _add(logs, found.selected(missed).likely())
-        layout = _relaid(logs, found.likely(), cells, solution, prior, coarseness, late)
-        layout = layout.with_spans(merged.spans)
+        found, kept = found.likely(), _NONE
+        if is_restrictive(prior):
+            kept = cells.places[drawn(solution, 1, np.random.default_rng(0)).changes]
+        finer = cells_for(logs, np.concatenate([found.cuts(), kept, kept + 1, bounds]), coarseness)
+        layout = banded(finer, finer.totals(logs), _likely_ranges(cells, solution))
+        if late:
+            layout = layout.with_spans(np.hstack([found.spans(), merged.spans]))
+        if is_restrictive(prior):
+            layout = layout.with_path(kept)
         del logs, solution, graph
 
 
@@ -171,25 +179,9 @@ def _add(logs: Floats, found: Segments) -> None:
     logs[[0, -1]] = NEVER
 
 
-def _relaid(
-    logs: Floats,
-    found: Segments,
-    old: Cells,
-    solution: Solution,
-    prior: Prior,
-    coarseness: float,
-    merge: bool,
-) -> Layout:
-    """Cells for these log probabilities, which keep the ends of each `found` segment apart."""
-    (starts, ends), graph = found, solution.graph
-    kept = old.places[:0]
-    if is_restrictive(prior):
-        kept = old.places[drawn(solution, 1, np.random.default_rng(0)).changes]
-    cells = cells_for(logs, np.concatenate([found.cuts(), kept, kept + 1]), coarseness)
-    likely = np.flatnonzero(solution.log_masses > _KEPT_LOG_MASS)
-    targets = np.searchsorted(graph.rows, likely, "right") - 1
-    ranges = old.bounds[graph.sources[likely]], old.bounds[targets + 1] - 1
-    layout = banded(cells, cells.totals(logs), ranges)
-    if merge:
-        layout = layout.with_spans(np.stack([starts.lows, starts.highs, ends.lows, ends.highs]))
-    return layout.with_path(kept) if is_restrictive(prior) else layout
+def _likely_ranges(cells: Cells, solution: Solution) -> Pairs:
+    """For each cell that ends a likely segment, the bounds of the longest such."""
+    graph, likely = solution.graph, np.flatnonzero(solution.log_masses > KEPT_LOG_MASS)
+    firsts = np.searchsorted(likely, graph.rows)
+    ends = np.flatnonzero(np.diff(firsts))
+    return cells.bounds[graph.sources[likely[firsts[ends]]]], cells.bounds[ends + 1] - 1

@@ -67,6 +67,10 @@ class Segments(NamedTuple):
         """Those that deserve cells of their own."""
         return self.selected(self.log_masses > math.log(LEAST_MASS))
 
+    def spans(self) -> Ints:
+        """Rows of the bounds of their starts, and of their ends."""
+        return np.stack([self.starts.lows, self.starts.highs, self.ends.lows, self.ends.highs])
+
     def cuts(self) -> Ints:
         """Bounds for cells that keep each one's ends apart, and from what lies around it."""
         middles = (self.starts.best + self.ends.best + 1) // 2
