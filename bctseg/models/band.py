@@ -31,11 +31,15 @@ class Band(NamedTuple):
 
     def starts(self) -> Ints:
         """The i of each range."""
-        return np.arange(self.rows[-1]) + np.repeat(self.firsts - self.rows[:-1], np.diff(self.rows))
+        return np.arange(self.rows[-1]) + np.repeat(
+            self.firsts - self.rows[:-1], np.diff(self.rows)
+        )
 
     def part(self, low: int, high: int) -> "Band":
         """The ranges whose j is in `low:high`."""
         first = int(self.firsts[low])
         firsts = np.append(np.arange(first, low), self.firsts[low:high]) - first
-        rows = np.append(np.zeros(low - first, np.int64), self.rows[low : high + 1] - self.rows[low])
+        rows = np.append(
+            np.zeros(low - first, np.int64), self.rows[low : high + 1] - self.rows[low]
+        )
         return Band(self.places[first:high], firsts, rows)

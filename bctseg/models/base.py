@@ -82,7 +82,9 @@ class SegmentModel(ABC):
         places, firsts, rows = band
         evidence = np.empty(rows[-1])
         for j in np.flatnonzero(np.diff(rows)).tolist():
-            evidence[rows[j] : rows[j + 1]] = self.evidence_to(places[firsts[j] : j], int(places[j]))
+            evidence[rows[j] : rows[j + 1]] = self.evidence_to(
+                places[firsts[j] : j], int(places[j])
+            )
         return evidence
 
     def sweeps(self, origins: Ints, stops: Ints) -> Floats:

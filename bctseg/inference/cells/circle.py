@@ -43,7 +43,9 @@ class Circle:
         lasts = np.arange(max(2, band.firsts[-1]), last)
         self._closing = _closing(model, prior, places[lasts], places[self.firsts], runtime)
         opening = line.rows[: len(self.firsts)]
-        sources = np.concatenate([np.insert(line.sources + 1, opening, 0), lasts], dtype=np.int32, casting="same_kind")
+        sources = np.concatenate(
+            [np.insert(line.sources + 1, opening, 0), lasts], dtype=np.int32, casting="same_kind"
+        )
         scores = np.append(np.insert(line.scores, opening, NEVER), np.zeros(len(lasts)))
         rows = line.rows + np.minimum(np.arange(len(line.rows)), len(self.firsts))
         rows = np.concatenate([[0], rows, [len(scores)]])
@@ -72,7 +74,9 @@ def _closing(
     later = np.searchsorted(starts, ends, "right")
     band = Band.of(places, np.append(np.arange(len(starts)), later))
     i, j = band.starts(), band.ends() - len(starts)
-    scores = band_evidence(model, band, runtime) + prior.log_weights(places[band.ends()] - places[i])
+    scores = band_evidence(model, band, runtime) + prior.log_weights(
+        places[band.ends()] - places[i]
+    )
     across = (j >= 0) & (i < len(starts))
     table = np.full((len(ends), len(starts)), NEVER)
     table[j[across], i[across]] = np.maximum(scores[across], NEVER)

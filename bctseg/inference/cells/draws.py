@@ -1,6 +1,5 @@
 """Independent segmentations: a path over the cells, then a position within each."""
 
-
 import numpy as np
 
 from bctseg.arrays import Floats

@@ -121,7 +121,9 @@ def _weigh(graph: Graph, prior: Prior) -> None:
     for low in range(0, last, _PART):
         high = min(low + _PART, last)
         first, stop = np.searchsorted(rows, (low, high - 1), "right")
-        ends = np.repeat(places[first - 1 : stop], np.diff(rows[first - 1 : stop + 1].clip(low, high)))
+        ends = np.repeat(
+            places[first - 1 : stop], np.diff(rows[first - 1 : stop + 1].clip(low, high))
+        )
         scores[low:high] += prior.log_weights(ends - places[sources[low:high]])
     weights = prior.log_weights(places[-1] - places[sources[last:]], last=True)
     if not prior.circular:

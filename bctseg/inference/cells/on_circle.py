@@ -31,7 +31,9 @@ def on_circle(
     """The omitted mass is that of the lines, or more if the circle's cells stay too coarse."""
     logs, cuts, omitted, doubtful = from_lines(model, prior, runtime, coarseness)
     for _ in range(_MOST_ROUNDS):
-        summed = _mixed(model, prior, _layout(logs, cuts, prior, coarseness), logs, sampling, runtime)
+        summed = _mixed(
+            model, prior, _layout(logs, cuts, prior, coarseness), logs, sampling, runtime
+        )
         excess = summed.cells.coarseness(summed.masses()) - 2 * coarseness
         if excess.max() <= 0:
             break

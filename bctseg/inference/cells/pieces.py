@@ -105,7 +105,9 @@ def _middle(refined: Refined, origin: int, bounds: Ints) -> _Middle:
     cuts = refined.cuts[(refined.cuts >= bounds[0]) & (refined.cuts < bounds[1])]
     return _Middle(
         Cells(own.bounds + origin, own.places + origin, own.log_widths, own.peaks + origin),
-        Graph(*own[1:3], graph.rows[first : stop + 1], graph.sources - np.int32(first), graph.scores),
+        Graph(
+            *own[1:3], graph.rows[first : stop + 1], graph.sources - np.int32(first), graph.scores
+        ),
         np.array(leaving, np.int64).reshape(-1, 2).T + origin,
         cuts + origin,
         (refined.omitted, refined.doubtful + origin),

@@ -1,8 +1,6 @@
 """Solving on cells, scanning, and laying better cells, until the scan finds little."""
 
 import math
-import os
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +20,7 @@ from bctseg.runtime import Runtime
 
 TOLERANCE = 0.03
 """An answer has converged if its omitted mass is no more than this."""
-COARSENESS = float(os.environ.get("COARSE", 0.05))
+COARSENESS = 0.05
 """The most that a cell's probability, times the square root of its width, may be."""
 _ROUNDING_SHARE = 0.3
 """Scoring a cell at one place errs by up to this share of that, which no scan can see."""
@@ -60,8 +58,6 @@ def refine_from(
     The early rounds only move the first changes to their places. They merge nothing, since
     changes that are a little off their places look worse than none. Cells end at any `bounds`.
     """
-    clock = [time.process_time()]  # DEBUG
-    def lap(): clock.append(time.process_time()); return f"{clock[-1] - clock[-2]:.2f}"  # DEBUG
     model = grids.model
     layout, guess, done = around(changes, prior), float(len(changes)), 0
     while True:
@@ -71,25 +67,18 @@ def refine_from(
             cells, band, extra = layout
             graph = graph_of(model, prior, band, cells.log_widths, extra, runtime)
             tick(1)
-            t1 = lap()  # DEBUG
             solution = solve(graph, prior, guess, late, runtime)
             tick(1)
-            t2 = lap()  # DEBUG
             density = density_of(model, prior, cells, solution, runtime)
             errors = cells.totals(density.logs) - density.masses
             _limit(density, cells)
             tick(1)
-            t3 = lap()  # DEBUG
             ranges = grid_maxima(model, prior, grids, density, runtime)
             ranges = ranges[:, ~_settled(ranges, layout, density)]
-            t4 = lap()  # DEBUG
             merged = merges(model, prior, layout, density, runtime) if late else Merges()
-            t4 += "+" + lap()  # DEBUG
             found = located(model, prior, ranges, density, runtime)
-            t5 = lap()  # DEBUG
             missed = _missed(found, layout, density)
             omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution)
-        if os.environ.get("DEBUG"): print(f"{done} cells {len(cells.places)} edges {len(graph.scores)} extra {len(graph.scores)-band.rows[-1]} mean {solution.mean:.3f} Z {solution.log_total:.2f} ranges {ranges.shape[1]} found {len(missed)} missed {missed.sum()} {np.exp(np.minimum(found.log_masses,0))[missed].sum():.3f} err {errors.sum():.3f} om {omitted:.3f}@{doubtful} | graph {t1} solve {t2} dens {t3} grid {t4} loc {t5} rest {lap()}", flush=True)  # DEBUG
         if (late and omitted <= TOLERANCE / 2) or done == _MOST_ROUNDS:
             coarsest = cells.coarseness(density.masses).max()
             omitted = min(1.0, omitted + _ROUNDING_SHARE * min(coarsest, coarseness))

@@ -45,7 +45,9 @@ class Ends(NamedTuple):
     def at(self, places: Ints) -> Floats:
         """The entry of each segment at its own one of `places`."""
         inside = (self.lows <= places) & (places <= self.highs)
-        return np.where(inside, self.logs[self.offsets + np.where(inside, places, self.best)], NEVER)
+        return np.where(
+            inside, self.logs[self.offsets + np.where(inside, places, self.best)], NEVER
+        )
 
     def selected(self, which: np.ndarray) -> "Ends":
         return Ends._make([*(part[which] for part in self[:-1]), self.logs])
@@ -118,7 +120,9 @@ def located(
         found = Ends(best, lows, highs, log_sums, offsets, np.empty(sizes.sum()))
         others = (density.before if sign > 0 else density.after)[origins]
         weighting = (float(prior.spaced), float(prior.shortest))
-        for low, high, evidence in swept(model, origins, (highs if sign > 0 else lows).copy(), runtime):
+        for low, high, evidence in swept(
+            model, origins, (highs if sign > 0 else lows).copy(), runtime
+        ):
             _profile(evidence, (origins, others), sums, weighting, (low, high), found)
         return found
 

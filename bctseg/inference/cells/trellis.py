@@ -72,7 +72,9 @@ def paths(
     Gives the number of nodes within each path, those nodes, and each path's summed scores.
     """
     scratch = np.empty(np.diff(graph.rows).max())
-    seeds = np.zeros(len(columns), np.int64) if rng is None else rng.integers(1, 2**62, len(columns))
+    seeds = (
+        np.zeros(len(columns), np.int64) if rng is None else rng.integers(1, 2**62, len(columns))
+    )
     counts, totals, found, done = np.empty_like(columns), np.empty(len(columns)), [], 0
     while done < len(columns):
         nodes = np.empty(len(graph.places) + (1 << 18), np.int64)
