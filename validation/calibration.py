@@ -11,10 +11,10 @@ import bctseg
 from bctseg.analysis.simulate import draw_from_prior
 from bctseg.settings import Settings
 from validation.check import Check
-from validation.forcing import in_windows
+from validation.forcing import in_cells
 from validation.reliability import Fitted, calibration, coverage
 
-ENGINE = "the recursion, draws from it, and the window sampler, against simulated truth"
+ENGINE = "the recursion, draws from it, and coarse cells, against simulated truth"
 _OPTIONS = {"depth": 3, "max_changes": 4}
 _LENGTH = 600
 
@@ -24,10 +24,8 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     methods: list[tuple[str, Callable, Callable[[], AbstractContextManager], int]] = [
         ("exact (recursion)", bctseg.exact, nullcontext, sets),
         ("fit (draws from the recursion)", bctseg.fit, nullcontext, sets),
+        ("fit (cells, four times too coarse)", bctseg.fit, lambda: in_cells(4), sets),
     ]
-    # The few sets that a quick run could afford would pass almost any sampler.
-    if not quick:
-        methods.append(("fit (window sampler)", bctseg.fit, in_windows, 300))
     for name, method, context, amount in methods:
         with context():
             unknown = _fitted(method, amount, _OPTIONS)

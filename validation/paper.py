@@ -19,7 +19,7 @@ from bctseg.runtime import Reporter, Runtime
 from bctseg.settings import ReadOptions, Settings
 from validation import series
 from validation.check import Check
-from validation.forcing import in_windows
+from validation.forcing import in_cells
 from validation.series import draws, in_turn, memoryless, positions, segmented
 
 ENGINE = "the recursion, unless a check names another, against the paper and simulated truth"
@@ -109,10 +109,10 @@ def _large_caps() -> Iterator[Check]:
         )
         apart = [_distance(record, depth=3, max_changes=cap) for cap in caps]
         yield Check(
-            f"{title}: the window sampler from the recursion",
+            f"{title}: cells from the recursion over every position",
             _listed(apart),
-            "≤ 0.05",
-            max(apart) <= 0.05,
+            "≤ 0.02",
+            max(apart) <= 0.02,
         )
 
 
@@ -121,7 +121,7 @@ def _distance(record: Record, **options: int) -> float:
 
     Left alone, `fit` would copy that of `exact` on a record this short.
     """
-    with in_windows():
+    with in_cells():
         sampled = segmented(record, "fit", **options)
     numbers = (sampled.number or [], segmented(record, "exact", **options).number or [])
     return sum(abs(a - b) for a, b in zip_longest(*numbers, fillvalue=0.0)) / 2

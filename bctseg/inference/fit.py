@@ -25,7 +25,7 @@ def sample_posterior(
 ) -> Posterior:
     """The recursion, over refined cells unless every position can be one, with draws from it."""
     if prior.circular or (prior.size > LONGEST_WHOLE and prior.most > 1):
-        return capped(over_cells(model, prior, schedule, runtime), prior)
+        return capped(_over_cells(model, prior, schedule, runtime), prior)
     solved = solve(model, prior, runtime, backward=False)
     rng = np.random.default_rng(schedule.seed)
     sample = _sample(solved.draws(_length(schedule) * schedule.chains, rng), schedule)
@@ -37,8 +37,8 @@ def sample_posterior(
     )
 
 
-def over_cells(
-    model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime, coarser: float = 1.0
+def _over_cells(
+    model: SegmentModel, prior: Prior, schedule: Schedule, runtime: Runtime
 ) -> Posterior:
     """No probability comes from the draws, so only the omitted mass decides on convergence."""
     from bctseg.inference.cells.posterior import Sampling, on_line, posterior_of
@@ -49,9 +49,9 @@ def over_cells(
     if prior.circular:
         from bctseg.inference.cells.on_circle import on_circle
 
-        summed = on_circle(model, prior, sampling, runtime, coarser * COARSENESS)
+        summed = on_circle(model, prior, sampling, runtime, COARSENESS)
     else:
-        summed = on_line(model, prior, sampling, runtime, coarser * COARSENESS)
+        summed = on_line(model, prior, sampling, runtime, COARSENESS)
     posterior = posterior_of(model, prior, summed, rng, runtime)
     assert posterior.draws is not None
     converged = summed.omitted <= TOLERANCE

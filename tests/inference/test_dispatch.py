@@ -19,7 +19,7 @@ GAMMA = {"model": "moving-sum", "family": "gamma"}
         ("exact", GAMMA | {"max_order": 0}, "recursion"),
         ("exact", {"depth": 90}, "none"),
         ("fit", {}, "recursion-draws"),
-        ("fit", {"circular": True}, "windows"),
+        ("fit", {"circular": True}, "cells"),
         ("fit", {"sampler": "metropolis"}, "metropolis"),
         ("fit", {"sampler": "metropolis", "changes": 1}, "metropolis"),
         ("fit", {"sampler": "metropolis", "max_changes": 0}, "recursion-draws"),

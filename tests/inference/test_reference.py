@@ -28,15 +28,12 @@ def test_exact_on_lambda():
     assert [segment.description["depth"] for segment in record.segments] == [5, 1, 2, 3, 0]
 
 
-@pytest.mark.parametrize("windows", [False, True])
-def test_fit_finds_both_modes_of_lambdas_third_change(windows, monkeypatch):
-    if windows:
-        monkeypatch.setattr("bctseg.inference.fit.WHOLE_RECORD_COST", 0)
+def test_fit_finds_both_modes_of_lambdas_third_change():
     (record,) = bctseg.fit(LAMBDA, threads=2).records
     assert record.diagnostics.converged
     assert [change.position for change in record.changes] == LAMBDA_CHANGES
-    assert record.number[4] == pytest.approx(LAMBDA_NUMBER[4], abs=0.04)
-    assert [near(record, 37942), near(record, 38340)] == pytest.approx([0.40, 0.27], abs=0.05)
+    assert record.number[4] == pytest.approx(LAMBDA_NUMBER[4], abs=0.01)
+    assert [near(record, 37942), near(record, 38340)] == pytest.approx([0.40, 0.27], abs=0.02)
 
 
 def test_every_reference_case(outside):

@@ -24,7 +24,7 @@ def graphs_of(
     """The graph of a line, or those of a circle."""
     if prior.circular:
         circle = Circle(model, prior, layout, runtime)
-        yield from map(circle.graph, circle.firsts)
+        yield from map(circle.graph, circle.firsts.tolist())
     else:
         yield graph_of(model, prior, layout.band, layout.cells.log_widths, layout.extra, runtime)
 

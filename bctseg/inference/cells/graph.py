@@ -45,7 +45,8 @@ class Graph(NamedTuple):
     def mirrored(self) -> "Graph":
         """The same graph from the other end: of N nodes, node j becomes node N − 1 − j."""
         places, log_widths = self.places[-1] - self.places[::-1], self.log_widths[::-1].copy()
-        mirror = Graph(places, log_widths, *(np.zeros_like(part) for part in self[2:]))
+        edges = np.zeros_like(self.rows), np.empty_like(self.sources), np.empty_like(self.scores)
+        mirror = Graph(places, log_widths, *edges)
         _transpose(self, mirror)
         return mirror
 
@@ -141,7 +142,7 @@ def _list_sources(firsts: Ints, rows: Ints, sources: Ids) -> None:
 
 @lean_kernel
 def _transpose(graph: Graph, mirror: Graph) -> None:
-    """A counting sort of the edges by their source, into the zeroed arrays of `mirror`."""
+    """A counting sort of the edges by their source, into `mirror`, whose rows are zero."""
     last, rows = len(graph.places) - 1, mirror.rows
     for source in graph.sources:
         rows[np.uint64(last - source)] += 1

@@ -46,7 +46,7 @@ def _at_rate(solution: Solution) -> tuple[int, Floats]:
         return (table[-1, :_BATCH] + 1j * table[-1, _BATCH:]) * np.exp(-1j * angles)
 
     small = 0.1 / math.sqrt(solution.mean + 1)
-    whole, turned = np.abs(transform(small * np.arange(_BATCH))[:2])
+    whole, turned = np.abs(transform(small * np.arange(_BATCH, dtype=np.float64))[:2])
     spread = math.sqrt(max(0.0, 2 * math.log(whole / turned))) / small
     half = _BATCH * math.ceil(spread + 2)
     angles, values = np.arange(half + 1) * np.pi / half, np.zeros(half + 1, complex)

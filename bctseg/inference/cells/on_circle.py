@@ -59,8 +59,10 @@ def _mixed(
     amount, rng = sampling.amount(changes), sampling.rng
     whole = model.evidence(0, prior.size)
     log_total = max(whole + prior.log_count_weights(0, 0)[0], NEVER)
-    number, draws = np.ones(1), Draws.of([layout.cells.places[:0]] * amount, [whole] * amount)
-    cells, graphs = layout.cells, []
+    cells = layout.cells
+    number: Floats = np.ones(1)
+    graphs: list[Graph] = []
+    draws = Draws.of([cells.places[:0]] * amount, [whole] * amount)
     none = np.zeros(len(cells.places) + 1, np.int64)
     segments = Graph(cells.places, cells.log_widths, none, np.empty(0, np.int32), np.empty(0))
     if prior.most < 2:

@@ -28,8 +28,8 @@ def from_lines(
     """
     size = prior.size
     if size <= LONGEST_WHOLE or prior.most < 2:
-        cuts = np.arange(size if prior.most > 1 else 0)
-        return np.append(np.full(size, -math.log(size)), NEVER), cuts, 0.0, 0
+        every = np.arange(size if prior.most > 1 else 0)
+        return np.append(np.full(size, -math.log(size)), NEVER), every, 0.0, 0
     logs, cuts, worst, origin = np.full(size + 1, NEVER), [], (0.0, 0), 0
     for turn in range(3):
         line = replace(prior, circular=False, known=None, cap=None, min_length=1)

@@ -132,7 +132,7 @@ def _chance(summed: Summed, passed: Floats, prior: Prior) -> Chance:
         return float(ends[1] - ends[0] - pairs)
 
     def chance(lower: int, upper: int) -> float:
-        if 0 <= lower and upper < prior.size:
+        if lower >= 0 and upper < prior.size:
             return within(lower, upper)
         # Across the origin of a circle, the graph does not tell which first change follows a last.
         changes, owners = summed.cells.places[summed.draws.changes], summed.draws.owners

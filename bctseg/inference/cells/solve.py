@@ -48,10 +48,9 @@ class Solution:
     def masses(self) -> Floats:
         """The probability of a change at each node."""
         likely = np.flatnonzero(self.log_masses > UNLIKELY)
-        masses = np.exp(self.log_masses[likely])
-        masses = np.bincount(self.graph.sources[likely], masses, len(self.graph.places))
-        masses[0] = 0.0
-        return masses
+        edges = np.exp(self.log_masses[likely])
+        masses = np.bincount(self.graph.sources[likely], edges, len(self.graph.places))
+        return np.append(0.0, masses[1:])
 
 
 class _AtRate(NamedTuple):

@@ -1,6 +1,7 @@
 """Running many sweeps of a model, in batches of neighbours."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def swept(
     long = np.abs(stops - origins) > _SPAN
     breaks = long[1:] | long[:-1] | (np.diff(origins // _SPAN) != 0)
     cuts = [0, *(np.flatnonzero(breaks) + 1).tolist(), len(origins)]
-    batches = [slice(low, high) for low, high in zip(cuts, cuts[1:], strict=False)]
+    batches = [slice(low, high) for low, high in pairwise(cuts)]
     for first in range(0, len(batches), 4 * runtime.threads):
         some = batches[first : first + 4 * runtime.threads]
         results = runtime.map(lambda batch: model.sweeps(origins[batch], stops[batch]), some)

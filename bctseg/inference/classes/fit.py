@@ -49,8 +49,8 @@ def class_posterior(
     work = 4e9 * max(1.0, prior.size / 10_000) ** 0.35
     starts, caveats = _starts(model, prior, schedule, runtime, work)
     samplers = [Sampler(model, prior, random) for random in schedule.generators()]
-    affordable = int(work / schedule.chains / samplers[0].cost(starts[0].state))
-    budget = min(max(affordable, _FEWEST_ITERATIONS), _MOST_ITERATIONS)
+    within_budget = int(work / schedule.chains / samplers[0].cost(starts[0].state))
+    budget = min(max(within_budget, _FEWEST_ITERATIONS), _MOST_ITERATIONS)
     burn_in = schedule.burn_in
     if burn_in is None:
         burn_in = max(min(budget // 5, 100), (schedule.iterations or 0) // 10)

@@ -65,7 +65,7 @@ def all_starts(
     scratch = np.empty((5, size + 8))
     for first in range(0, size, BLOCK):
         rows = min(BLOCK, size - first)
-        _climb(tree, entries, leaves[first : first + rows], first, scratch, below)
+        _update_paths(tree, entries, leaves[first : first + rows], first, scratch, below)
         _advance_root(entries, root, first, below[:rows], scratch, values)
         yield Block(first, values[:rows], root.base)
 
@@ -125,7 +125,7 @@ def _record_visits(
 
 
 @lean_kernel
-def _climb(
+def _update_paths(
     tree: tuple, entries: _Entries, leaves: Ids, first: int, scratch: Floats, below: Floats
 ) -> None:
     """Step each position's path up to depth 1, whose predictions go to its row of `below`."""

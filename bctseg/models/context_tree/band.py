@@ -152,7 +152,7 @@ def _enter(data: tuple, path: _Path, level: int, low: int, high: int) -> None:
     path.next_child[level] = symbols if level == prior.depth or not used else 0
     firsts, origins = path.firsts[level], path.origins[level]
     firsts[0] = origins[0] = counts[symbols, 0] = 0
-    first, entries = np.uint64(0), 1
+    first, entries = np.uint64(0), np.int64(1)
     for p in range(used):
         while used_gaps[first] < reach[used_gaps[p]]:
             first += one
@@ -165,12 +165,12 @@ def _enter(data: tuple, path: _Path, level: int, low: int, high: int) -> None:
         bounds[symbol + 1] = 0
         for p in range(used + one):
             counts[symbol, p] = 0
-    lag, cursors, p = np.uint64(min(level + 1, prior.depth)), bounds[1:], np.uint64(0)
+    lag, cursors, at = np.uint64(min(level + 1, prior.depth)), bounds[1:], np.uint64(0)
     latest = np.uint32(len(reach))
     for k in range(kept):
-        p += np.uint64(gaps[k] != latest)
+        at += np.uint64(gaps[k] != latest)
         latest = gaps[k]
-        counts[values[offsets[k]], p] += 1
+        counts[values[offsets[k]], at] += 1
         cursors[values[offsets[k] - lag]] += 1
     for symbol in range(symbols):
         running = 0

@@ -44,8 +44,8 @@ def live_trees(prior: TreePrior, starts: int, memory: int) -> LiveTrees:
     """Empty trees for so many starts, in at most about `memory` bytes."""
     rows = _COUNTS + prior.symbols
     contexts = sum(prior.symbols**depth for depth in range(prior.depth + 1))
-    affordable = max(memory // (8 * rows * starts), 2 * prior.depth + 2)
-    nodes = min(affordable, contexts + prior.depth)
+    fitting = max(memory // (8 * rows * starts), 2 * prior.depth + 2)
+    nodes = min(fitting, contexts + prior.depth)
     return LiveTrees(
         prior,
         child=np.zeros((nodes, prior.symbols), np.int64),

@@ -98,7 +98,7 @@ def _feed(
 ) -> None:
     """Evidence is the product of the root's predictions, each mixed up from the leaf.
 
-    A chunk of positions climbs one level at a time, so that no step waits for the last. At deep
+    A chunk of positions goes up one level at a time, so that no step waits for the last. At deep
     levels, only some of its paths have a node, and those are gathered first. Each row of
     `walks` is a first position, a step of ±1 and a length; all but the last are forgotten again.
     """
@@ -128,13 +128,15 @@ def _feed(
                     present[np.uint64(found)] = i
                     found += nodes[i] >= lowest
             if found == size:
-                _climb(size, (nodes, slots, below), scratch, parent, prior, cells, odds, kind)
+                _update_level(
+                    size, (nodes, slots, below), scratch, parent, prior, cells, odds, kind
+                )
                 continue
             for k in range(found):
                 at = present[k]
                 some_nodes[k], some_slots[k], some_below[k] = nodes[at], slots[at], below[at]
             some = (some_nodes, some_slots, some_below)
-            _climb(found, some, scratch, parent, prior, cells, odds, kind)
+            _update_level(found, some, scratch, parent, prior, cells, odds, kind)
             for k in range(found):
                 at = present[k]
                 nodes[at], below[at] = some_nodes[k], some_below[k]
@@ -148,7 +150,7 @@ def _feed(
 
 
 @lean_kernel
-def _climb(
+def _update_level(
     size: int,
     chunk: tuple,
     scratch: tuple,
