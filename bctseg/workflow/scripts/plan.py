@@ -17,7 +17,7 @@ from bctseg.settings import ReadOptions, Settings
 
 # Each record is an argument, and a command line has a limit.
 MOST_RECORDS = 1000
-NOT_FOR_JOBS = ("region", "share_classes", "output", "format", "table", "bin_width")
+NOT_FOR_JOBS = ("region", "share_classes", "output", "format", "table", "bin_width", "annotation")
 
 
 def checked_reading(command: str, options: list[str]) -> ReadOptions:
@@ -47,7 +47,7 @@ def batches(records: Iterable[Record], job_length: int) -> Iterator[list[str]]:
 
 def selections(path: str, reading: ReadOptions, params: Any) -> list[list[str]]:
     """For each job on a file, the arguments that choose its records."""
-    if params.scatter == "files":
+    if params.scatter == "files" or params.command == "islands":  # A genome shares one host.
         return [[]]
     groups = list(batches(read_records(path, reading, Silent()), params.job_length))
     every_id = [id for ids in groups for id in ids]
