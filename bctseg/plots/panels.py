@@ -91,6 +91,8 @@ def trace_panels(diagnostics: Diagnostics | None) -> list[Panel]:
     """The number of changes and the log joint probability of each chain's kept draws."""
     if diagnostics is None or not any(trace.changes for trace in diagnostics.traces):
         return []
+    if diagnostics.omitted_mass is not None:  # Independent draws have no course to show.
+        return []
     quality = f"ESS {diagnostics.ess:,.0f}, R-hat {diagnostics.r_hat:.3f}"
     return [
         ("Changes in each chain", partial(_traces, diagnostics, "changes", "")),

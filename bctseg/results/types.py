@@ -140,7 +140,7 @@ class Trace:
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """How far to trust a sampled posterior. `ess` and `r_hat` are the worst of those watched.
+    """How far to trust what `fit` found. `ess` and `r_hat` are the worst of those watched.
 
     `mcse` is the largest Monte Carlo error of an entry of `number`. Iterations are per chain.
     `omitted_mass` is what the recursion's cells leave out; a Markov chain has none.

@@ -15,10 +15,10 @@ bctseg fit coverage.tsv --column depth --model gaussian -o coverage.json
 
 @subcommand("fit", _EXAMPLES, "[INPUT]...")
 def command(**values: Any) -> None:
-    """Find the number and places of changes, by MCMC.
+    """Find the number and places of changes.
 
     INPUT is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a table or plain text,
-    compressed or not. With - or no INPUT, standard input is read. Chains run until they have
-    converged, or a warning says otherwise.
+    compressed or not. With - or no INPUT, standard input is read. The answer has converged, or a
+    warning says otherwise.
     """
     segmenting.run("fit", values)

@@ -34,6 +34,13 @@ def describe_record(record: RecordResult, number_given: int | None) -> list[Any]
         lines["Evidence"] = evidence
     if record.diagnostics is None:
         lines["Posterior"] = Text("exact", "green")
+    elif record.method == "cells":
+        omitted = f": the omitted mass is {record.diagnostics.omitted_mass:.3f}"
+        lines["Posterior"] = Text.assemble(_verdict(record.diagnostics), omitted)
+    elif record.method == "recursion-draws" and record.diagnostics.iterations:
+        draws = record.diagnostics.chains * record.diagnostics.iterations
+        places = f": the number is exact, and the places are from {draws:,} independent draws"
+        lines["Posterior"] = Text.assemble(_verdict(record.diagnostics), places)
     else:
         lines["Sampling"] = _sampling(record.diagnostics)
     return [facts(lines), "", _classes(record) if record.classes else _segments(record)]
@@ -80,10 +87,13 @@ def _evidence(record: RecordResult) -> str | None:
     return f"{whole:,.2f} nats, {whole - unchanged:+,.2f} against no change"
 
 
+def _verdict(diagnostics: Diagnostics) -> tuple[str, str]:
+    return ("converged", "green") if diagnostics.converged else ("not converged", "bold yellow")
+
+
 def _sampling(diagnostics: Diagnostics) -> Text:
     if diagnostics.converged and not diagnostics.iterations:
         return Text("none needed", "green")
-    verdict = ("converged", "green") if diagnostics.converged else ("not converged", "bold yellow")
     effort = (
         f"{counted(diagnostics.chains, 'chain')} of {counted(diagnostics.iterations, 'iteration')}"
     )
@@ -91,7 +101,7 @@ def _sampling(diagnostics: Diagnostics) -> Text:
         f"ESS {diagnostics.ess:,.0f}, R-hat {diagnostics.r_hat:.3f}, "
         f"Monte Carlo error {diagnostics.mcse:.3f}"
     )
-    return Text.assemble(verdict, f": {effort}\n", (figures, "dim"))
+    return Text.assemble(_verdict(diagnostics), f": {effort}\n", (figures, "dim"))
 
 
 def _segments(record: RecordResult) -> Any:

@@ -92,9 +92,9 @@ class Summary:
         if self._command == "exact":
             lines["Posterior"] = Text("exact", "green")
         elif self._unconverged:
-            lines["Sampling"] = Text(f"not converged in {self._unconverged:,} of them", "yellow")
+            lines["Posterior"] = Text(f"not converged in {self._unconverged:,} of them", "yellow")
         else:
-            lines["Sampling"] = Text("converged in every record", "green")
+            lines["Posterior"] = Text("converged in every record", "green")
         if not self._changes:
             return [facts(lines)]
         columns = ["record", "length", "changes", "P(number)", "where", ""]

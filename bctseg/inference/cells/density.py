@@ -31,13 +31,15 @@ class Density(NamedTuple):
     """For positions 0 to n: log α, log β, and the log probability of a change.
 
     They are scaled so that α(a)·weight·evidence(a:b)·β(b) is the probability of segment a:b.
-    `masses[j]` is the probability of a change in cell j by the graph.
+    `masses[j]` is the probability of a change in cell j by the graph, and a change weighs
+    `exp(log_rate)`.
     """
 
     before: Floats
     after: Floats
     logs: Floats
     masses: Floats
+    log_rate: float
 
 
 class _Side(NamedTuple):
@@ -74,7 +76,7 @@ def density_of(
     before[1:] += solution.log_rate
     after[:-1] += solution.log_rate
     after -= forward.sums[-1]
-    return Density(before, after, np.maximum(logs, NEVER, out=logs), masses)
+    return Density(before, after, np.maximum(logs, NEVER, out=logs), masses, solution.log_rate)
 
 
 def _side(

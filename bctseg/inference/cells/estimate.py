@@ -75,7 +75,7 @@ def log_joint(model: SegmentModel, prior: Prior, changes: Ints, runtime: Runtime
 
 
 def _ascended(model: SegmentModel, prior: Prior, changes: Ints, runtime: Runtime) -> Ints:
-    """Coordinate ascent: each change goes to its best place given its neighbours, until all stay."""
+    """Coordinate ascent: move each change to its best place between its neighbours, in turn."""
     size, count = prior.size, len(changes)
     changes, unsettled = changes.copy(), np.ones(count, bool)
 

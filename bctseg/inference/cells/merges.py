@@ -4,6 +4,7 @@ Near such changes α and β vary too fast for a regular grid, so they make one o
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,23 @@ def merges(
     starts, ends = band.places[i], band.places[j]
     logs = band_evidence(model, band, runtime) + prior.log_weights(ends - starts)
     logs += density.before[starts] + widths[i] + density.after[ends] + widths[j]
+    logs += _fewer(prior, density.log_rate, passed[-1], passed[nodes[j] - 1] - passed[nodes[i]])
     likely = apart & (logs > LOG_FLOOR)
     bounds, i, j = cells.bounds[np.append(firsts, last + 1)], i[likely], j[likely]
     spans = np.stack([bounds[i], bounds[i + 1] - 1, bounds[j], bounds[j + 1] - 1])
     return Merges(spans, np.exp(np.minimum(logs[likely], 0)))
+
+
+def _fewer(prior: Prior, log_rate: float, mean: float, dropped: Floats) -> Floats:
+    """What the prior gives for dropping so many changes, beyond what one rate does.
+
+    Its rate falls with the number: the only change of a record costs five times as much as a next.
+    """
+    if prior.known is not None:
+        return np.zeros(len(dropped))
+    counts = np.arange(max(0, int(mean - dropped.max())), min(int(mean) + 1, prior.room) + 1)
+    weights = replace(prior, cap=None).log_count_weights(counts[0], counts[-1])
+    beyond = weights - log_rate * counts
+    return np.maximum(
+        np.interp(mean - dropped, counts, beyond) - np.interp(mean, counts, beyond), 0
+    )

@@ -81,7 +81,7 @@ def refine_from(
             omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution)
         if (late and omitted <= TOLERANCE / 2) or done == _MOST_ROUNDS:
             coarsest = cells.coarseness(density.masses).max()
-            omitted = min(1.0, omitted + _ROUNDING_SHARE * min(coarsest, coarseness))
+            omitted = min(1.0, omitted + _ROUNDING_SHARE * min(float(coarsest), coarseness))
             return Refined(cells, solution, density.logs, found.likely().cuts(), omitted, doubtful)
         logs, guess = density.logs, solution.mean
         del density  # Each is as long as the record, or longer.
@@ -147,7 +147,7 @@ def _missed(found: Segments, layout: Layout, density: Density) -> np.ndarray:
 def _limit(density: Density, cells: Cells) -> None:
     """A change that the cells missed has odds, not a probability, and so has every segment that
     ends near it. Bring them down to a limit."""
-    before, after, logs, masses = density
+    before, after, logs, masses, _ = density
     tops, sizes = np.maximum.reduceat(logs, cells.bounds[:-1]).clip(0), np.diff(cells.bounds)
     totals = cells.totals(logs - np.repeat(tops, sizes))
     excess = tops + np.log(np.maximum(totals / np.maximum(2 * masses, _NEW_MASS), 1))

@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bctseg.models.band import Band
 from bctseg.models.base import SegmentModel
-from bctseg.models.context_tree import between
+from bctseg.models.context_tree import band
+from bctseg.runtime import Runtime
 from tests import naive
 from tests.inference.cases import model_of
 
@@ -41,16 +43,19 @@ def test_every_route_gives_the_defined_evidence(case):
     model, positions = model_of(*case), naive.scored(values, depth)
     size = len(positions)
     assert model.size == size
-    knots = np.unique(np.linspace(0, size, 7).astype(int))
+    places = np.unique(np.linspace(0, size, 7).astype(int))
     forward = table_from_blocks(model.blocks(0, size, False), size)
     backward = table_from_blocks(model.blocks(0, size, True), size)
-    counted = model.evidence_between(knots)
-    for j, end in enumerate(knots):
-        for i, start in enumerate(knots[:j]):
+    every = Band.of(places, np.zeros(len(places), int))
+    counted = model.evidence_in(every, Runtime())
+    for j, end in enumerate(places):
+        for i, start in enumerate(places[:j]):
             found = [
-                model.evidence_from(int(start), knots[i + 1 :])[j - i - 1],
-                model.evidence_to(knots[:j], int(end))[i],
-                counted[j, i],
+                model.evidence_from(int(start), places[i + 1 :])[j - i - 1],
+                model.evidence_to(places[:j], int(end))[i],
+                counted[every.rows[j] + i],
+                model.sweeps(np.array([0, start]), np.array([1, end]))[-1],
+                model.sweeps(np.array([end]), np.array([start]))[-1],
                 forward[end, start],
                 backward[size - start, size - end],
             ]
@@ -104,11 +109,25 @@ def test_remembered_cores_change_nothing():
 
 
 def test_counts_beyond_the_tables(monkeypatch):
-    monkeypatch.setattr(between, "_TABLED_COUNTS", 20)
+    monkeypatch.setattr(band, "_TABLED_COUNTS", 200)
+    monkeypatch.setattr(band, "_log_gamma_tables", band._log_gamma_tables.__wrapped__)
     model = model_of(np.random.default_rng(3).integers(4, size=600), 4, 3)
-    knots = np.array([0, 5, 200, 201, 597])
-    swept = SegmentModel.evidence_between(model, knots)
-    np.testing.assert_allclose(model.evidence_between(knots), swept, rtol=0, atol=1e-9)
+    every = Band.of(np.array([0, 5, 200, 201, 597]), np.zeros(5, int))
+    swept = SegmentModel.evidence_in(model, every, Runtime())
+    np.testing.assert_allclose(model.evidence_in(every, Runtime()), swept, rtol=0, atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_ragged_band_and_its_parts_equal_sweeps(seed, monkeypatch):
+    monkeypatch.setattr(band, "_LARGEST_SUBTREE", 300)
+    rng = np.random.default_rng(seed)
+    values = np.concatenate([rng.integers(4, size=900), np.resize([0, 1, 1], 300)])
+    model = model_of(values, 4, 8)
+    places = np.unique(rng.integers(model.size + 1, size=120))
+    whole = Band.of(places, np.arange(len(places)) - rng.integers(12, size=len(places)))
+    for each in (whole, whole.part(40, 70)):
+        swept = SegmentModel.evidence_in(model, each, Runtime())
+        np.testing.assert_allclose(model.evidence_in(each, Runtime(2)), swept, rtol=0, atol=1e-9)
 
 
 def test_memory_follows_the_contexts_seen():
