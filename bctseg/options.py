@@ -228,7 +228,7 @@ TABLE = (
                "{} (default), metropolis, or gibbs for gaussian with --changes.", "informed"),
         Option("iterations", "N", whole(4, 10**7),
                "Draws kept per chain, after burn-in. Default: enough."),
-        Option("burn_in", "N", whole(0, 10**7), "Iterations that a Markov chain drops at its start."),
+        Option("burn_in", "N", whole(0, 10**7), "Iterations that a Markov chain drops first."),
         Option("chains", "N", whole(1, 64), "Chains from different starts. Default: {}.", 4),
         _SEED,
     ),

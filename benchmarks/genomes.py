@@ -1,5 +1,6 @@
 """Whole genomes at the defaults, with -j 2."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,49 +8,45 @@ from benchmarks.inputs import timed, warm_up
 from benchmarks.process import Run
 from validation.check import Check
 
-ENGINE = "the window sampler, and the recursion on short contigs"
-# The best known `map_log_joint` at the defaults: with 11 changes, and with none.
-_BACILLUS_BEST = -5651760.01
-_ECOLI_BEST = -6235903.52
+ENGINE = "the recursion over cells"
+# Seconds, and the best known `map_log_joint` at the defaults: with 11 changes, and with none.
+_TARGETS = {
+    "bsubtilis_168": (12, -5651760.01),
+    "ecoli_k12": (8, -6235903.52),
+    "yeast_r64": (40, -math.inf),
+    "draft_dw12": (20, -math.inf),
+    "human_chr2_2.3Mb_softmasked": (45, -math.inf),
+}
+_MOST_MEGABYTES = 1000
 
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:
     if quick:
         return
     warm_up()
-    for seed in range(3):
-        run = _fit(data / "bsubtilis_168.fa.gz", "--seed", seed)
-        yield _bacterium(f"B. subtilis, seed {seed}", run, _BACILLUS_BEST)
-    yield _bacterium("E. coli", _fit(data / "ecoli_k12.fa.gz"), _ECOLI_BEST)
+    for name, (seconds, least) in _TARGETS.items():
+        run = fitted(data / f"{name}.fa.gz")
+        reached = round(sum(record["map_log_joint"] for record in run.records), 2)
+        passed = run.seconds <= seconds and run.megabytes <= _MOST_MEGABYTES and converged(run)
+        wanted = f"{seconds} s, 1 GB, all converged" + f", ≥ {least}" * math.isfinite(least)
+        yield Check(name, f"{described(run)}; {reached}", wanted, passed and reached >= least)
     single = timed("exact", data / "ecoli_k12.fa.gz", "-k", 1, "-j", 2)
     yield Check("exact E. coli, -k 1 (recursion)", str(single), "≤ 5 s", single.seconds <= 5)
-    for name in ("yeast_r64", "draft_dw12", "human_chr2_2.3Mb_softmasked"):
-        run = _fit(data / f"{name}.fa.gz")
-        passed = run.seconds <= 300 and _converged(run)
-        yield Check(name, _described(run), "≤ 300 s, all converged", passed)
 
 
-def _fit(*arguments: object) -> Run:
+def fitted(*arguments: object) -> Run:
     return timed("fit", *arguments, "-j", 2, "--format", "json")
 
 
-def _bacterium(name: str, run: Run, least: float) -> Check:
-    reached = round(run.records[0]["map_log_joint"], 2)
-    passed = reached >= least and run.seconds <= 90 and run.megabytes <= 2000 and _converged(run)
-    wanted = f"≥ {least}, 90 s, 2 GB, converged"
-    return Check(name, f"{reached}; {_described(run)}", wanted, passed)
-
-
-def _converged(run: Run) -> bool:
+def converged(run: Run) -> bool:
     return all(record["diagnostics"]["converged"] for record in run.records)
 
 
-def _described(run: Run) -> str:
+def described(run: Run) -> str:
     records = run.records
     changes = sum(len(record["changes"]) for record in records)
     found = [record["diagnostics"] for record in records]
     return (
         f"{run}; {changes} changes; {sum(each['converged'] for each in found)} of {len(found)} "
-        f"converged, least ESS {min(each['ess'] for each in found):.0f}, "
-        f"worst R-hat {max(each['r_hat'] for each in found):.2f}"
+        f"converged, largest omitted mass {max(each['omitted_mass'] or 0 for each in found):.3f}"
     )

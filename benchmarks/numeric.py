@@ -12,7 +12,7 @@ from benchmarks.process import Run, bctseg_command, measure, r_has
 from validation.check import Check, Skipped
 from validation.scores import true_positives
 
-ENGINE = "the Gibbs sampler of barry-hartigan, the recursion, and windows on long series"
+ENGINE = "the Gibbs sampler of barry-hartigan, and the recursion, over cells on long series"
 _BCP = """
 suppressMessages(library(bcp)); set.seed(1)
 cat(bcp(scan(commandArgs(TRUE)[1], quiet = TRUE))$posterior.prob, sep = "\\n")
@@ -85,6 +85,7 @@ def _gaussian(folder: Path, quick: bool) -> Iterator[Check]:
         found = _column(run, 1)
         hits = true_positives(truth, found, 50)
         measured = f"{run}; {hits} of {len(truth)} changes found, {len(found) - hits} false"
+        seconds = 30.0
         if size <= _PEER_LENGTH and not quick and importlib.util.find_spec("ruptures"):
             theirs = measure([sys.executable, "-c", _RUPTURES, path])
             placed = np.array(theirs.stdout.split(), int) + 1
@@ -93,10 +94,12 @@ def _gaussian(folder: Path, quick: bool) -> Iterator[Check]:
                 f"; ruptures: {theirs}, {their_hits} found, {len(placed) - their_hits} false"
             )
             hundredfold = theirs.seconds * 100
+            seconds = theirs.seconds if size == _PEER_LENGTH else seconds
         elif size > _PEER_LENGTH and importlib.util.find_spec("ruptures"):
             measured += f"; ruptures: about {hundredfold:.0f} s (extrapolated)"
-        passed = run.seconds <= 30 and hits == len(found) == len(truth)
-        yield Check(f"gaussian: fit on {size:,} values", measured, "30 s, all found", passed)
+        passed = run.seconds <= seconds and hits == len(found) == len(truth)
+        wanted = f"{seconds:.1f} s, all found"
+        yield Check(f"gaussian: fit on {size:,} values", measured, wanted, passed)
 
 
 def _moving_sum(data: Path) -> Iterator[Check]:

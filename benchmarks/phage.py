@@ -16,14 +16,14 @@ from benchmarks.inputs import LAMBDA, timed, warm_up
 from benchmarks.process import Run, bctseg_command, measure
 from validation.check import Check, Skipped
 
-ENGINE = "the recursion, which `fit` draws from here; and the Metropolis sampler"
+ENGINE = "the recursion, over cells for `fit`; and the Metropolis sampler"
 
 
 def checks(data: Path, quick: bool) -> Iterator[Check | Skipped]:
     warm_up()
     fit = timed("fit", LAMBDA, "--format", "json", repeats=3)
-    passed = fit.seconds <= 10 and _as_in_the_paper(fit)
-    yield Check("fit lambda", str(fit), "≤ 10 s, the paper's changes", passed)
+    passed = fit.seconds <= 1.5 and _as_in_the_paper(fit)
+    yield Check("fit lambda", str(fit), "≤ 1.5 s, the paper's changes", passed)
     capped = ("exact", LAMBDA, "--max-changes", 10, "-j", 2, "--format", "json")
     exact, deep = (timed(*capped, "-D", depth, repeats=3) for depth in (10, 20))
     passed = exact.seconds <= 15 and exact.megabytes < 1000 and _as_in_the_paper(exact)
@@ -35,7 +35,7 @@ def checks(data: Path, quick: bool) -> Iterator[Check | Skipped]:
     yield Check("one sweep of lambda", f"{sweep:.0f} ns a symbol", "≤ 60 ns", sweep <= 60)
     with tempfile.TemporaryDirectory() as empty:
         cold = measure(bctseg_command("fit", LAMBDA, "-q"), environment={"BCTSEG_CACHE": empty})
-    yield Check("fit lambda, first run", str(cold), "< 30 s", cold.seconds < 30)
+    yield Check("fit lambda, first run", str(cold), "≤ 12 s", cold.seconds <= 12)
     if not quick:
         yield from _beside_others(data, fit, exact)
 

@@ -12,7 +12,7 @@ from benchmarks.process import Run
 from validation.check import Check
 from validation.scores import true_positives
 
-ENGINE = "the recursion, and the window sampler where `fit` turns to it"
+ENGINE = "the recursion: over cells for `fit`, and over every position for `exact`"
 _SYMBOLS = string.ascii_uppercase + string.digits
 _LONGEST_EXACT = 100_000
 _PLAIN_FROM = 48_000

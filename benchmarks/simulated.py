@@ -10,7 +10,7 @@ from benchmarks.inputs import piecewise, timed, warm_up, write_fasta
 from validation.check import Check
 from validation.scores import true_positives
 
-ENGINE = "the recursion on the short records, and the window sampler on the long"
+ENGINE = "the recursion, over cells on the long records"
 _PLANTED = 20
 _MARGIN = 2000
 
@@ -19,23 +19,25 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     warm_up()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "input.fa")
-        yield _many_records(path, 300 if quick else 10_000, threads=2)
-        yield _many_records(path, 300 if quick else 2_000, threads=1)
+        yield from _many_records(path, 300 if quick else 10_000)
         for length in (1_000_000,) if quick else (5_000_000, 50_000_000):
             yield _long_record(path, length)
 
 
-def _many_records(path: Path, count: int, threads: int) -> Check:
+def _many_records(path: Path, count: int) -> Iterator[Check]:
     write_fasta(path, piecewise([1000 * count]).reshape(count, -1))
-    run = timed("fit", path, "-j", threads, "--format", "json")
-    records = run.records
-    alarms = sum(bool(record["changes"]) for record in records)
-    return Check(
-        f"{count:,} records of 1 kb, -j {threads}",
-        f"{run}; {count / run.seconds:.0f} records a second; {alarms} show a change",
-        "every record, ≥ 20 a second, under 5% with a change",
-        len(records) == count and count / run.seconds >= 20 and alarms < 0.05 * count,
+    one, two = (timed("fit", path, "-j", threads, "--format", "json") for threads in (1, 2))
+    records, name = two.records, f"{count:,} records of 1 kb"
+    alarms, seconds = sum(bool(record["changes"]) for record in records), 15 if count > 300 else 5
+    yield Check(
+        f"{name}, -j 2",
+        f"{two}; {alarms} show a change",
+        f"every record, {seconds} s, under 5% with a change",
+        len(records) == count and two.seconds <= seconds and alarms < 0.05 * count,
     )
+    if count > 300:
+        ratio = one.seconds / two.seconds
+        yield Check(f"{name}, -j 1", f"{one}, {ratio:.2f} times", "≥ 1.7 times", ratio >= 1.7)
 
 
 def _long_record(path: Path, length: int) -> Check:

@@ -19,7 +19,8 @@ _CLOSE = 3.0
 """A position is tried if the best path through it seems within this many nats of the best."""
 _MOST_TRIED = 8
 """For each change, on average. At least `_FEWEST_TRIED` are tried in all."""
-_FEWEST_TRIED = 1024
+_FEWEST_TRIED, _FEWEST_ON_A_CIRCLE = 1024, 128
+"""On a line the work grows with their square, and on a circle with their cube."""
 _PASSED = 4
 """Changes of the standing estimate that a segment of a better one may pass over."""
 _RADIUS = 512
@@ -40,12 +41,13 @@ def most_probable(
     if not count:
         return cells.places[:0]
     tops = np.maximum.reduceat(logs, cells.bounds[:-1])
-    gains = np.clip(tops - logs[cells.places], 0, np.log(np.diff(cells.bounds)) + _CLOSE)
+    gains = np.clip(tops - logs[cells.places], 0, np.log(np.diff(cells.bounds).clip(1)) + _CLOSE)
     best = best_path((graph._replace(log_widths=gains) for graph in graphs), count)
     close = np.flatnonzero(best.losses[1:-1] < _CLOSE) + 1
     owners, positions = runs(cells.bounds[close], cells.bounds[close + 1])
     losses = (best.losses + tops)[close][owners] - logs[positions]
-    tried = min(max(_MOST_TRIED * count, _FEWEST_TRIED), int((losses < _CLOSE).sum()))
+    fewest = _FEWEST_ON_A_CIRCLE if prior.circular else _FEWEST_TRIED
+    tried = min(max(_MOST_TRIED * count, fewest), int((losses < _CLOSE).sum()))
     positions = positions[np.argpartition(losses, tried - 1)[:tried]]
     return improved(model, prior, cells.places[best.nodes], positions, runtime)
 

@@ -102,16 +102,20 @@ def _omitted(
     errors: Floats, missed: Segments, merged: Merges, solution: Solution
 ) -> tuple[float, int]:
     """The larger of the worst error in a cell's probability, and of the total variation that all
-    errors together would cause in the number. Also the place of that cell.
+    errors together would cause in the number. Also where that error is.
 
     A shift of a normal distribution by d standard deviations is a total variation of 0.4·d.
     """
     places = solution.graph.places
     masses = np.append(np.exp(np.minimum(missed.log_masses, 0)), merged.masses)
-    starts = np.searchsorted(places, np.append(missed.starts.best, merged.spans[1]))
-    local = np.abs(errors) + np.bincount(starts, masses, len(errors))
+    starts = np.append(missed.starts.best, merged.spans[1])
+    nodes = np.searchsorted(places, starts)
+    local = np.abs(errors) + np.bincount(nodes, masses, len(errors))
+    worst = local.argmax()
+    own = np.where(nodes == worst, np.append(missed.log_masses, np.log(merged.masses)), NEVER)
+    place = starts[own.argmax()] if (own > NEVER).any() else places[worst]
     shift = (abs(errors.sum()) + 2 * masses.sum()) / max(1.0, math.sqrt(solution.mean) / 2)
-    return float(min(1.0, max(local.max(), 0.4 * shift))), int(places[local.argmax()])
+    return float(min(1.0, max(local.max(), 0.4 * shift))), int(place)
 
 
 def _settled(ranges: Ints, layout: Layout, density: Density) -> np.ndarray:

@@ -10,8 +10,10 @@ from bctseg.inference.cells.layout import around
 from bctseg.inference.cells.scan import grid_maxima, located
 from bctseg.inference.cells.solve import solve
 from bctseg.inference.prior import Prior
+from bctseg.inference.cells.pieces import refine
+from bctseg.inference.recursion.exact import exact_posterior
 from bctseg.runtime import Runtime
-from tests.inference.cases import model_of
+from tests.inference.cases import dense, model_of
 
 
 def scanned(model, changes):
@@ -19,7 +21,7 @@ def scanned(model, changes):
     cells, band, extra = around(np.array(changes, np.int64), prior)
     graph = graph_of(model, prior, band, cells.log_widths, extra, runtime)
     solution = solve(graph, prior, len(changes), True, runtime)
-    return prior, solution, density_of(model, prior, cells, solution, runtime)
+    return prior, density_of(model, prior, cells, solution, runtime)
 
 
 def test_grids_hold_the_evidence_of_their_ranges():
@@ -35,14 +37,15 @@ def test_grids_hold_the_evidence_of_their_ranges():
                 assert table[j, back - 1] == pytest.approx(wanted, abs=1e-9)
 
 
-def test_the_density_of_one_sure_change_is_that_of_two_sweeps():
-    rng = np.random.default_rng(1)
-    model = model_of(np.append(rng.choice(2, 700, p=[0.7, 0.3]), rng.random(500) < 0.8), 2, 1)
-    prior, _, density = scanned(model, [699])
-    places = np.arange(660, 740)
-    plain = model.evidence_from(0, places) + model.evidence_to(places, model.size)
-    plain += prior.log_weights(places) + prior.log_weights(model.size - places, last=True)
-    assert np.ptp(density.logs[places] - plain) < 0.1 < 10 < np.ptp(plain)
+def test_the_density_within_wide_cells_is_that_of_the_recursion():
+    ones = np.repeat([0.4, 0.6, 0.45], 1500)
+    model = model_of(np.random.default_rng(1).random(len(ones)) < ones, 2, 1)
+    prior = Prior(model.size)
+    refined = refine(model, prior, Runtime(), 0.05)
+    exact = dense(exact_posterior(model, prior, Runtime()), model.size)[1]
+    likely = np.flatnonzero(exact > 1e-3)
+    assert len(likely) > 3 * len(set(refined.cells.holding(likely)))
+    assert refined.logs[likely] == pytest.approx(np.log(exact[likely]), abs=0.1)
 
 
 @pytest.mark.parametrize(("start", "length"), [(1501, 30), (777, 130), (2050, 600)])
@@ -51,7 +54,7 @@ def test_the_scan_finds_a_segment_that_no_cell_bounds(start, length):
     values[start : start + length] = 0
     values[[start - 1, start + length]] = 1
     model, runtime = model_of(values, 4, 0), Runtime()
-    prior, _, density = scanned(model, [])
+    prior, density = scanned(model, [])
     ranges = grid_maxima(model, prior, Grids(model, runtime), density, runtime)
     starts, ends = found = located(model, prior, ranges, density, runtime)
     bounds = list(zip(starts.best.tolist(), ends.best.tolist(), strict=True))
