@@ -4,36 +4,52 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 import numpy as np
 
 from bctseg.arrays import Floats
+from bctseg.errors import DataError
 from bctseg.options import MAX_ALPHABET
 from bctseg.readers.alphabets import DNA, LARGE_ALPHABET, Alphabet, looks_like_dna
 from bctseg.readers.bins import bin_numbers
+from bctseg.readers.fallback import NotSymbols
 from bctseg.readers.origin import Origin, listed, quoted
+from bctseg.readers.sentinels import without_declared, without_sentinels
 from bctseg.readers.tables.numbers import NO_NUMBER, NO_VALUE, Column, is_number, parse_numbers
 from bctseg.records import MISSING, Record
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")
-_USE_NUMBERS = "turn them into symbols with --bins 4, or use a numeric model: --model gaussian"
+_FEWEST_COUNTS = 5
+_USE_NUMBERS = "turn them into symbols with --bins 4, or use a numeric model: --model auto"
 
 
 def column_record(
     id: str, column: Column, origin: Origin, labels: Sequence[str] | None = None
 ) -> Record:
     """Each cell is one position."""
+    column = without_declared(column, origin)
     if origin.wants_numbers:
-        return number_record(id, parse_numbers(column, origin), origin, labels)
+        return number_record(id, parse_numbers(column, origin), origin, labels, column.lines)
     symbols, codes = _code_book(Counter(column.cells), origin)
     values = np.fromiter(map(codes.__getitem__, column.cells), np.uint8, len(column.cells))
     return Record(id, values, symbols, labels=labels)
 
 
+def side_by_side(records: Sequence[Record], names: Sequence[str]) -> Record:
+    """One record with a variable for each of these, which share their positions."""
+    if len(records) == 1:
+        return records[0]
+    if len(set(names)) < len(names):
+        names = [f"{name}_{number}" for number, name in enumerate(names, 1)]
+    values = np.column_stack([record.values for record in records])
+    return replace(records[0], values=values, variables=tuple(names))
+
+
 def character_record(id: str, text: str, origin: Origin) -> Record:
     """Each character is one position."""
-    if not text.isascii():
+    if not text.isascii() or origin.options.missing:
         return column_record(id, Column(list(text)), origin)
     data = text.encode()
     counts = {chr(byte): data.count(byte) for byte in range(128) if byte in data}
@@ -43,14 +59,22 @@ def character_record(id: str, text: str, origin: Origin) -> Record:
 
 
 def number_record(
-    id: str, values: Floats, origin: Origin, labels: Sequence[str] | None = None
+    id: str,
+    values: Floats,
+    origin: Origin,
+    labels: Sequence[str] | None = None,
+    lines: Sequence[int] | None = None,
 ) -> Record:
     """Numbers as they are, or in bins."""
+    values = without_sentinels(values, origin, lines)
     missing = np.flatnonzero(np.isnan(values))
     if len(missing):
+        first = f"position {missing[0] + 1:,}"
+        if lines is not None and (origin.options.group_column or origin.options.position_column):
+            first = f"line {lines[missing[0]]}"
         origin.warn(
             f"{len(missing):,} missing {'value' if len(missing) == 1 else 'values'} "
-            f"(the first at position {missing[0] + 1:,}); positions are kept"
+            f"(the first at {first}); positions are kept"
         )
     if origin.bins is None:
         return Record(id, values, None, labels=labels)
@@ -116,7 +140,8 @@ def _alphabet_seen(counts: Mapping[str, int], origin: Origin) -> Alphabet:
     if numbers and len(words) <= len(numbers) // 10 and (not words or max(map(len, some)) > 1):
         for cell in numbers:
             if _whole_number(cell) is None:
-                raise origin.error(f"values such as {quoted(cell)} are numbers; {_USE_NUMBERS}")
+                cause = f"values such as {quoted(cell)} are numbers"
+                raise NotSymbols(f"{origin.name}: {cause}; {_USE_NUMBERS}")
     if numbers and not words:
         seen = {cell: times for cell, times in seen.items() if cell.lower() not in NO_NUMBER}
         blanks = [cell for cell in some if cell not in seen]
@@ -124,6 +149,8 @@ def _alphabet_seen(counts: Mapping[str, int], origin: Origin) -> Alphabet:
             origin.warn(f"among numbers, {listed(blanks)} counts as missing; see --alphabet")
     spellings = _group_spellings(seen)
     _check_variety(spellings, sum(seen.values()), not words, origin)
+    if not words:
+        _check_counts(spellings, seen, origin)
     rare = [group[0] for group in spellings if sum(map(seen.__getitem__, group)) == 1]
     rare = [cell for cell in rare if cell in words and (len(cell) > 1 or numbers)]
     if rare and sum(seen.values()) >= 10 * len(spellings):
@@ -155,6 +182,18 @@ def _group_spellings(seen: Mapping[str, int]) -> list[list[str]]:
     return list(groups.values())
 
 
+def _check_counts(spellings: list[list[str]], seen: Mapping[str, int], origin: Origin) -> None:
+    """Counts thin out towards their largest value, as codes for categories need not."""
+    if not _FEWEST_COUNTS <= len(spellings) <= LARGE_ALPHABET:  # More draw their own warning.
+        return
+    times = {_whole_number(group[0]) or 0: sum(map(seen.__getitem__, group)) for group in spellings}
+    if 3 * times[max(times)] <= max(times.values()):
+        origin.warn(
+            f"whole numbers from {min(times):,} to {max(times):,} are read as categories, with no "
+            "order; if they are counts, give --model auto, and if not, list them in --alphabet"
+        )
+
+
 def _check_variety(spellings: list[list[str]], total: int, numeric: bool, origin: Origin) -> None:
     size = len(spellings)
     examples = [group[0] for group in spellings]
@@ -165,5 +204,6 @@ def _check_variety(spellings: list[list[str]], total: int, numeric: bool, origin
         limit = "hardly repeat" if size <= MAX_ALPHABET else f"pass the limit of {MAX_ALPHABET}"
         remedy = _USE_NUMBERS if numeric else "check the file, --column and --alphabet"
         kind = "numbers" if numeric else "symbols"
-        raise origin.error(f"{size:,} different {kind} ({listed(examples, 3)}) {limit}; {remedy}")
+        cause = f"{size:,} different {kind} ({listed(examples, 3)}) {limit}"
+        raise (NotSymbols if numeric else DataError)(f"{origin.name}: {cause}; {remedy}")
     warn_if_large(size, origin, f"; if they are quantities, {_USE_NUMBERS}" if numeric else "")

@@ -12,7 +12,7 @@ _ROUNDING = 1e-6
 
 def faults(record: RecordResult) -> Iterator[str]:
     """The ways in which a record contradicts itself."""
-    if record.start < 1 or not 0 <= record.scored <= record.length:
+    if record.start < 0 or not 0 <= record.scored <= record.length:
         yield "its start, length and scored count disagree"
     yield from _position_faults(record)
     yield from _probability_faults(record)
@@ -31,8 +31,9 @@ def _position_faults(record: RecordResult) -> Iterator[str]:
         yield "a segment lies outside it"
     if record.length and any(segment.length < 1 for segment in record.segments):
         yield "a segment ends before it starts"
-    for name in ("locations", "series", "labels"):
-        if (columns := getattr(record, name)) is not None:
+    parts = [(name, getattr(record, name)) for name in ("locations", "series", "labels")]
+    for name, columns in parts + [("series", each.series) for each in record.variables or []]:
+        if columns is not None:
             if len({np.shape(column) for column in vars(columns).values()}) > 1:
                 yield f"the lists of its {name} differ in length"
             if not inside(columns.position):

@@ -56,7 +56,7 @@ def render(
         )
     if table in TRACK_COLUMNS:
         return _track(result, table, width)
-    return _rows(result, table)
+    return _rows(result, table, layout.wide)
 
 
 def _json(result: ResultStream) -> Iterator[str]:
@@ -70,22 +70,30 @@ def _json(result: ResultStream) -> Iterator[str]:
 
 
 def _track(result: ResultStream, table: str, bin_width: int) -> Iterator[str]:
-    header = header_line(["record", *TRACK_COLUMNS[table]])
+    header = header_line(columns := ["record", *TRACK_COLUMNS[table]])
     for record in result.records:
         if header:
-            yield header
+            named = table == "series" and record.variables
+            yield header_line([*columns, "variable"]) if named else header
             header = ""
         yield from track_lines(record, table, bin_width)
         yield ""
     yield header
 
 
-def _rows(result: ResultStream, name: str) -> Iterator[str]:
+def _rows(result: ResultStream, name: str, wide: bool) -> Iterator[str]:
     """Rows wait for a record that shows every column, so that the one header suits them all."""
     table = ROW_TABLES[name]
     columns = dict.fromkeys(["record", *table.columns])
     records = iter(result.records)
     waiting: list[Row] = []
+
+    def rows_of(record: RecordResult) -> Iterator[Row]:
+        rows = table.rows(record)
+        if wide and table.wide:
+            rows = (row | more for row, more in zip(rows, table.wide(record), strict=True))
+        return ({"record": record.id} | row for row in rows)
+
     if name == "changes" and result.labelled:
         columns["label"] = None
     if name in TREE_TABLES and result.parameters.get("classes") is not None:
@@ -93,18 +101,21 @@ def _rows(result: ResultStream, name: str) -> Iterator[str]:
     for record in records:
         if name == "changes" and record.labels is not None:
             columns["label"] = None
-        rows = [{"record": record.id} | row for row in table.rows(record)]
+        if name == "changes" and record.variables:
+            columns["variables"] = None
+        rows = list(rows_of(record))
         for row in rows:
             columns |= dict.fromkeys(row)
         waiting += rows
         if _shows_every_column(record, rows, name, result):
             break
+    if wide and name == "changes" and "label" in columns:
+        columns |= dict.fromkeys(["lower_label", "upper_label"])
     yield header_line(columns)
     yield from (row_line(map(row.get, columns)) for row in waiting)
     yield ""
     for record in records:
-        for row in table.rows(record):
-            yield row_line(map((row | {"record": record.id}).get, columns))
+        yield from (row_line(map(row.get, columns)) for row in rows_of(record))
         yield ""
 
 

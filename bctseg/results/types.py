@@ -18,7 +18,7 @@ class Change:
     """The first position of a new segment, with a 95% credible interval.
 
     `probability` is that of at least one change in the interval. On a circle, an interval
-    across the origin has `lower > upper`.
+    across the origin has `lower > upper`. Of several `variables`, it names those that changed.
     """
 
     position: int
@@ -26,6 +26,9 @@ class Change:
     upper: int
     probability: float
     label: str | None = None
+    lower_label: str | None = None
+    upper_label: str | None = None
+    variables: list[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,8 @@ class Segment:
     description: dict[str, int | float | None] = field(default_factory=dict)
     frequencies: list[float] | None = None
     trees: list[Tree] | None = None
+    start_label: str | None = None
+    end_label: str | None = None
 
     @property
     def length(self) -> int:
@@ -121,6 +126,15 @@ class Series:
     sd: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """One of several that share a record's changes, with what was chosen from its data."""
+
+    name: str
+    series: Series | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+
 @dataclass(frozen=True)
 class Labels:
     """Text for the axis: `label[i]` names `position[i]`. Long records keep only a sample."""
@@ -164,7 +178,8 @@ class RecordResult:
 
     `number[k]` is the probability of k changes and `class_number[k]` that of k classes.
     `parameters` holds values that were chosen from this record's data. `method` names the
-    inference that made it, and is absent from the earliest saved results.
+    inference that made it, and is absent from the earliest saved results. `window` is the number of
+    bases over which a track was averaged; `scored` then counts windows.
     """
 
     id: str
@@ -192,10 +207,17 @@ class RecordResult:
     islands: list[Island] | None = None
     strands: list[Strand] | None = None
     island_probability: IslandProbability | None = None
+    window: int | None = None
+    variables: list[Variable] | None = None
 
     @property
     def end(self) -> int:
         return self.start + self.length - 1
+
+    @property
+    def each_variable(self) -> list[Variable]:
+        """Its `variables`, or else the record itself as one with no name."""
+        return self.variables or [Variable("", self.series, self.parameters)]
 
     @property
     def unconverged(self) -> bool:

@@ -5,15 +5,25 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.inference.prior import Prior
+from bctseg.models.band import Band
 from bctseg.models.context_tree.index import scored_offsets
 from bctseg.models.context_tree.model import ContextTreeModel
 from bctseg.models.context_tree.prior import tree_prior
+from bctseg.runtime import Runtime
 from tests import naive
 
 
 def model_of(values, symbols, depth, beta=None):
     values = np.asarray(values, dtype=np.uint8)
     return ContextTreeModel(values, scored_offsets(values, depth), tree_prior(symbols, depth, beta))
+
+
+def every_range(model):
+    """`[end, start]` is the log evidence of that range, or −inf if it is empty."""
+    band = Band.of(np.arange(model.size + 1), np.zeros(model.size + 1, int))
+    table = np.full((model.size + 1, model.size + 1), -np.inf)
+    table[band.ends(), band.starts()] = model.evidence_in(band, Runtime())
+    return table
 
 
 class Case(NamedTuple):

@@ -14,7 +14,7 @@ from bctseg.inference.recursion.tables import first_row, recurse
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 from tests import naive
-from tests.inference.cases import dense, enumerated, model_of
+from tests.inference.cases import dense, enumerated, every_range, model_of
 
 
 @st.composite
@@ -84,7 +84,7 @@ def test_tiles_and_skipping_lose_nothing(min_length, wrap):
     first, _ = first_row(model, prior, False)
     table = recurse(wrap(model), prior, first, 5, lambda amount: None)
     edges = np.arange(model.size + 1)
-    scores = model.evidence_between(edges) + prior.log_weights(edges[:, None] - edges)
+    scores = every_range(model) + prior.log_weights(edges[:, None] - edges)
     sums = peaks = first
     for row in range(1, 5):
         sums, peaks = np.logaddexp.reduce(sums + scores, axis=1), (peaks + scores).max(axis=1)
@@ -119,5 +119,5 @@ def test_an_interval_stays_local_when_another_change_comes_and_goes():
 
 def test_a_long_record_is_refused_with_its_cost_and_a_pointer():
     model = model_of(changing(0, [2_000_000], sharpness=50), 4, 1)
-    with pytest.raises(DataError, match=r"would take about \d+ hours.*use bctseg fit"):
+    with pytest.raises(DataError, match=r"would take hours.*use bctseg fit"):
         exact_posterior(model, Prior(model.size), Runtime())

@@ -15,6 +15,7 @@ from bctseg.models.moving_sum.orders import Orders, log_order_prior
 from bctseg.models.numeric.scale import NormalPrior, Scale
 from bctseg.models.numeric.sums import moments, prefix_sums
 from bctseg.settings import Settings
+from tests.inference.cases import every_range
 from tests.models.helpers import CHEN, Enumerated, chances, positions, segment
 
 PRIOR = {"prior_mean": 0.0, "prior_weight": 0.1, "prior_shape": 2.0, "prior_rate": 1.0}
@@ -60,7 +61,7 @@ def test_sums_keep_the_noise_of_levels_far_apart():
 def test_each_way_to_gaussian_evidence_gives_the_density(known):
     values = np.random.default_rng(1).normal(2, 3, 12)
     model = gaussian(values, **(KNOWN if known else PRIOR))
-    table = model.evidence_between(np.arange(13))
+    table = every_range(model)
     for start, end in itertools.combinations(range(13), 2):
         part = values[start:end]
         normal = stats.multivariate_normal(np.ones(len(part)), np.eye(len(part)) + 1)

@@ -7,10 +7,10 @@ from bctseg.inference.cells.density import density_of
 from bctseg.inference.cells.graph import graph_of
 from bctseg.inference.cells.grids import LONGEST, Grids
 from bctseg.inference.cells.layout import around
+from bctseg.inference.cells.pieces import refine
 from bctseg.inference.cells.scan import grid_maxima, located
 from bctseg.inference.cells.solve import solve
 from bctseg.inference.prior import Prior
-from bctseg.inference.cells.pieces import refine
 from bctseg.inference.recursion.exact import exact_posterior
 from bctseg.runtime import Runtime
 from tests.inference.cases import dense, model_of
