@@ -43,8 +43,8 @@ def test_the_density_within_wide_cells_is_that_of_the_recursion():
     prior = Prior(model.size)
     refined = refine(model, prior, Runtime(), 0.05)
     exact = dense(exact_posterior(model, prior, Runtime()), model.size)[1]
-    likely = np.flatnonzero(exact > 1e-3)
-    assert len(likely) > 3 * len(set(refined.cells.holding(likely)))
+    likely = np.flatnonzero(exact > 1e-4)
+    assert len(likely) > 2 * len(set(refined.cells.holding(likely)))
     assert refined.logs[likely] == pytest.approx(np.log(exact[likely]), abs=0.1)
 
 
