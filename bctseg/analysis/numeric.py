@@ -85,8 +85,7 @@ def fitted(
     posterior = described_posterior(model, prior, settings, command, runtime, describing=lone)
     posterior = _shifted(posterior, setup.log_jacobian)
     if posterior.track is None and posterior.draws is not None and isinstance(model, LevelModel):
-        draws = thinned(posterior.draws, model.size, model.sweep_cost)
-        return posterior, draws
+        return posterior, thinned(posterior.draws, model.size)
     return posterior, None
 
 
