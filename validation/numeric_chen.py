@@ -56,7 +56,9 @@ def exact_marginals(model: GaussianModel, count: int) -> np.ndarray:
     size, inner = model.size, np.arange(1, model.size)
     before, after = [model.evidence_from(0, inner)], [model.evidence_to(inner, size)]
     for _ in range(count - 1):
-        table = np.where(np.tri(size - 1, k=-1), model.evidence_between(inner), -np.inf)
+        table = np.full((size - 1, size - 1), -np.inf)
+        for j in range(1, size - 1):
+            table[j, :j] = model.evidence_to(inner[:j], int(inner[j]))
         before.append(np.logaddexp.reduce(table + before[-1], axis=1))
         after.append(np.logaddexp.reduce(table.T + after[-1], axis=1))
     logs = np.array(before) + np.array(after[::-1])
