@@ -16,7 +16,7 @@ from bctseg._numba.jit import kernel
 from bctseg.arrays import Floats, Ints
 from bctseg.models.declaration import Setup
 from bctseg.models.numeric.deviations import local_medians, running_maximum
-from bctseg.models.numeric.scale import lattice_step, tied
+from bctseg.models.numeric.scale import lattice_step
 
 _MEDIAN_BEND = 0.6745 * math.sqrt(6)
 """The median size of a second difference of standard normal values."""
@@ -77,8 +77,10 @@ def cleaned(values: Floats, keep: bool = False) -> Cleaned:
     jacobians[far] -= shrunk[far] ** 2 / 2
     moved = values - (scores - shrunk) * deviations
     replacements = np.median(values) + (centred - level) + medians
-    drawn_in = tied(np.where(far, replacements, moved), _TIE * deviations[1:])
-    return Cleaned(drawn_in, jacobians, int(far.sum()))
+    moved[far] = replacements[far]
+    # Neighbours that only rounding parts are made equal, or units would decide which ones tie.
+    apart = np.append(True, np.abs(np.diff(moved)) > _TIE * deviations[1:])
+    return Cleaned(moved[apart][np.cumsum(apart) - 1], jacobians, int(far.sum()))
 
 
 def _residuals(level: Floats, bends: Floats, reach: int) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ from bctseg.arrays import Floats
 from bctseg.errors import DataError
 from bctseg.options import Values, flag
 
-_MEDIAN_STEP = 0.9539
+MEDIAN_STEP = 0.9539
 """The median distance between two draws of a standard normal."""
 _FINEST_NOISE = 1e-12
 """Noise below this share of the range is taken for rounding error."""
@@ -47,7 +47,7 @@ class Scale:
         steps = np.abs(np.diff(values))
         moves = steps[steps > 0]
         # Ties would drag the median to zero, so they count only by their share.
-        noise = float(np.median(moves)) / _MEDIAN_STEP * math.sqrt(len(moves) / len(steps))
+        noise = float(np.median(moves)) / MEDIAN_STEP * math.sqrt(len(moves) / len(steps))
         unit = max(noise, span * _FINEST_NOISE)
         standard = (values - centre) / unit
         return cls(centre, unit, float(standard.mean()), float(standard.var()), unit > noise)
@@ -127,9 +127,3 @@ def lattice_step(values: Floats) -> float:
     multiples = gaps / gaps.min()
     whole = np.round(multiples)
     return float(gaps.sum() / whole.sum()) if np.abs(multiples - whole).max() < 1e-4 else 0.0
-
-
-def tied(values: Floats, tolerance: Floats | float) -> Floats:
-    """The values, with neighbours that lie within `tolerance` made equal."""
-    apart = np.append(True, np.abs(np.diff(values)) > tolerance)
-    return values[apart][np.cumsum(apart) - 1]

@@ -18,13 +18,12 @@ from bctseg.arrays import Floats, Ints
 from bctseg.models.gaussian.model import length_terms
 from bctseg.models.numeric.base import level_variance
 from bctseg.models.numeric.lines import LineModel, Lines
-from bctseg.models.numeric.scale import NormalPrior, Scale, tied
+from bctseg.models.numeric.scale import MEDIAN_STEP, NormalPrior, Scale
 from bctseg.models.numeric.sums import comoment, log_gammas, product_sums, split_sums
 from bctseg.models.trend.autoregression import Noise, whitening_filters
 from bctseg.models.trend.shocks import normalised_shocks
 
 _VALUE, _VALUE_SQUARED, _TIME, _TIME_SQUARED, _PRODUCT = range(0, 10, 2)
-_TIE = 1e-3
 
 
 class RegressionModel(LineModel):
@@ -116,9 +115,9 @@ def _scale(values: Floats, taps: Floats, sloped: bool, rounding: float) -> Scale
     innovations = _whitened(values - centre, taps)[len(taps) - 1 :]
     if sloped and len(innovations) > 2:
         innovations = np.diff(innovations) / math.sqrt(3)
-    # Filtering parts equal values by rounding errors, which would let the units decide what ties.
-    innovations = tied(innovations, _TIE * rounding)
-    noise = Scale.of(innovations).unit if np.ptp(innovations) > 1e-290 else 0.0
+    # Among ties, the few steps are changes and not noise. `rounding` speaks for the ties.
+    steps = np.abs(np.diff(innovations))
+    noise = float(np.median(steps)) / MEDIAN_STEP if len(steps) else 0.0
     unit = math.hypot(noise, rounding * float(np.linalg.norm(taps)))
     standard = (values - centre) / unit
     return Scale(centre, unit, float(standard.mean()), float(standard.var()))
