@@ -20,7 +20,7 @@ DEFAULT_DEPTH = 10  # That of Lungu et al. for genomes.
 _LARGEST = 2**62  # Sums with a position still fit in 64 bits.
 
 POSTERIOR_TABLES = (
-    "changes", "segments", "number", "locations", "classes", "class-number", "series",
+    "changes", "contrasts", "segments", "number", "locations", "classes", "class-number", "series",
 )  # fmt: skip
 TREE_TABLES = ("leaves", "trees", "stationary")
 FIGURE_FORMATS = ("png", "svg", "pdf", "txt")

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from bctseg.analysis.changes.findings import Finding
 from bctseg.arrays import Ints
 from bctseg.inference.posterior import Posterior
 from bctseg.records import MISSING, Record
@@ -23,19 +24,23 @@ def assemble(
     posterior: Posterior,
     descriptions: Sequence[_Columns],
     circular: bool = False,
+    findings: Sequence[Finding] = (),
 ) -> RecordResult:
     """`offsets[t]` is where scored position t stands in `record.values`.
 
-    There is a description for each segment. On a circle, description i is of the segment that
-    starts at change i, and one that crosses the origin becomes the first and the last row.
+    There is a finding for each change, and a description for each segment. On a circle,
+    description i is of the segment that starts at change i, and one that crosses the origin
+    becomes the first and the last row.
     """
 
     def coordinate(scored: int) -> int:
         return int(record.coordinates(offsets[scored]))
 
     changes = [
-        _change(record, coordinate(at), coordinate(lower), coordinate(upper), chance)
-        for at, (lower, upper, chance) in zip(posterior.changes, posterior.intervals, strict=True)
+        _change(record, coordinate(at), coordinate(lower), coordinate(upper), chance, finding)
+        for at, (lower, upper, chance), finding in zip(
+            posterior.changes, posterior.intervals, findings, strict=True
+        )
     ]
     if circular and changes:
         turn = np.argsort([change.position for change in changes])
@@ -68,12 +73,16 @@ def assemble(
     )
 
 
-def _change(record: Record, position: int, lower: int, upper: int, probability: float) -> Change:
+def _change(
+    record: Record, position: int, lower: int, upper: int, probability: float, finding: Finding
+) -> Change:
     if record.window:  # Averaging hid where the change lies within the windows on either side.
         lower = max(lower - record.window // 2, record.start + 1)
         upper = min(upper + record.window // 2, record.end)
     label, lower_label, upper_label = map(record.label_at, (position, lower, upper))
-    return Change(position, lower, upper, probability, label, lower_label, upper_label)
+    return Change(
+        position, lower, upper, probability, label, lower_label, upper_label, None, *finding
+    )
 
 
 def segments_of(

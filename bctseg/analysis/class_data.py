@@ -7,6 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from bctseg.analysis.assemble import segments_of
+from bctseg.analysis.changes.findings import flanks
+from bctseg.analysis.changes.numbers import Observed, number_contrasts
+from bctseg.analysis.changes.symbols import symbol_contrasts
 from bctseg.analysis.series import describe, observed, series_of
 from bctseg.analysis.symbols import unscored_warnings, why_unscored
 from bctseg.arrays import Floats, Ints
@@ -15,11 +18,12 @@ from bctseg.inference.classes.paths import Path
 from bctseg.inference.posterior import Track
 from bctseg.models.base import Numbers, Symbols
 from bctseg.models.context_tree.index import scored_offsets
-from bctseg.models.declaration import Description
+from bctseg.models.declaration import Description, Setup
 from bctseg.models.numeric.scale import Scale
 from bctseg.models.pooled import PooledModel
 from bctseg.records import Record
-from bctseg.results.types import RecordResult
+from bctseg.results.types import Contrast, RecordResult
+from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 
 _DNA_RELUCTANCE = 300.0
@@ -57,6 +61,10 @@ class ClassData(ABC):
     @abstractmethod
     def describe_class(self, starts: Ints, ends: Ints) -> tuple[Description, list[float] | None]:
         """The columns of a class, and its frequencies."""
+
+    @abstractmethod
+    def contrasts(self, edges: Ints, runtime: Runtime) -> list[list[Contrast]]:
+        """For each change between these edges of one record's segments."""
 
     def describe_segments(self, edges: Ints) -> list[Description]:
         """What `assemble` does not say of them."""
@@ -111,6 +119,12 @@ class _Symbols(ClassData):
         (whole,) = segments_of(pooled, [], [self.model.describe(members)])
         return whole.description, whole.frequencies
 
+    def contrasts(self, edges: Ints, runtime: Runtime) -> list[list[Contrast]]:
+        own = self._data._replace(offsets=self._data.offsets[edges[0] : edges[-1]])
+        around = flanks(edges[1:-1] - edges[0], len(own.offsets))
+        pseudocount = self.model.parameters["pseudocount"]
+        return symbol_contrasts(own, around, self._settings, runtime, pseudocount)
+
 
 def _observed(record: Record) -> Numbers:
     with blaming(record.id):
@@ -142,6 +156,10 @@ class _Numbers(ClassData):
 
     def describe_segments(self, edges: Ints) -> list[Description]:
         return describe(self._values[edges[0] : edges[-1]], edges[1:-1] - edges[0])
+
+    def contrasts(self, edges: Ints, runtime: Runtime) -> list[list[Contrast]]:
+        own = Numbers(self._values[edges[0] : edges[-1]], np.arange(edges[-1] - edges[0]))
+        return number_contrasts({None: Observed(own, Setup(None), edges[1:-1] - edges[0])})
 
     def completed(self, results: list[RecordResult], paths: list[Path]) -> list[RecordResult]:
         cuts = np.cumsum([len(own) for own in self.offsets])[:-1]

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bctseg.analysis.assemble import assemble
+from bctseg.analysis.changes.findings import findings
 from bctseg.analysis.class_data import ClassData, class_data
 from bctseg.analysis.posterior import without_change
 from bctseg.inference.classes.consensus import Consensus
@@ -55,7 +56,7 @@ def _classify(records: list[Record], settings: Settings, runtime: Runtime) -> li
     results, parts = [], iter(range(prior.records))
     for place, size in enumerate(sizes):
         if size:
-            results.append(_result(data, place, next(parts), prior, posterior, classes))
+            results.append(_result(data, place, next(parts), prior, posterior, classes, runtime))
         else:
             number = posterior.class_number.tolist()
             results.append(_unscored(data, place, settings, classes, number))
@@ -92,6 +93,7 @@ def _result(
     prior: ClassPrior,
     posterior: ClassPosterior,
     classes: list[SegmentClass],
+    runtime: Runtime,
 ) -> RecordResult:
     """For the record at `place` in the input, which is `part` among those with scored positions."""
     path, probabilities = posterior.estimate
@@ -107,7 +109,11 @@ def _result(
         )
     ]
     offsets = data.offsets[place]
-    result = assemble(data.records[place], offsets, posterior.records[part], descriptions)
+    # A class is learnt from all its segments, so two of them alone have no Bayes factor.
+    found = findings(data.contrasts(own.edges, runtime))
+    result = assemble(
+        data.records[place], offsets, posterior.records[part], descriptions, findings=found
+    )
     shares = (own.sizes(len(classes)) / len(offsets)).tolist()
     runs = np.bincount(own.labels, minlength=len(classes)).tolist()
     return replace(

@@ -1,17 +1,21 @@
 """Segmenting a record of numbers."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from bctseg.analysis.assemble import assemble
+from bctseg.analysis.changes.findings import Finding, findings, log_bayes_factors
+from bctseg.analysis.changes.numbers import Observed, number_contrasts
 from bctseg.analysis.posterior import described_posterior, prior_from, without_change
 from bctseg.analysis.series import describe, level_track, observed, series_of
-from bctseg.arrays import Floats
+from bctseg.arrays import Floats, Ints
 from bctseg.inference.draws import Draws
 from bctseg.inference.levels import thinned
 from bctseg.inference.posterior import Posterior, Track
+from bctseg.inference.prior import Prior
 from bctseg.models.base import Numbers
 from bctseg.models.declaration import NoChange, Setup
 from bctseg.models.numeric.base import LevelModel
@@ -52,7 +56,15 @@ def segment_numbers(
             descriptions=[dict(declaration.blank)],
         )
     pairs = zip(describe(data.values, posterior.changes), posterior.descriptions or (), strict=True)
-    result = assemble(record, data.offsets, posterior, [usual | own for usual, own in pairs])
+    found = compared(
+        {None: Observed(data, setup, posterior.changes)},
+        setup,
+        posterior.changes,
+        settings,
+        runtime,
+    )
+    descriptions = [usual | own for usual, own in pairs]
+    result = assemble(record, data.offsets, posterior, descriptions, findings=found)
     caveats = [_BLURRED] if scale.blurred else []
     if len(posterior.changes) >= 2 and not declaration.allows_drift:
         caveats += drift_warnings(data.values)
@@ -79,8 +91,7 @@ def fitted(
     setup: Setup, settings: Settings, command: str, runtime: Runtime
 ) -> tuple[Posterior, Draws | None]:
     """The posterior, and draws to average the levels over if the method has left that undone."""
-    model = setup.model
-    prior = prior_from(settings, model.size, spaced=False, rate=setup.parameters.get("change_rate"))
+    model, prior = setup.model, _prior(setup, settings)
     lone = not isinstance(model, JointModel)  # Several variables are described one by one.
     posterior = described_posterior(model, prior, settings, command, runtime, describing=lone)
     posterior = _shifted(posterior, setup.log_jacobian)
@@ -88,6 +99,30 @@ def fitted(
         draws = thinned(posterior.draws, model.size, model.sweep_cost)
         return posterior, draws
     return posterior, None
+
+
+def _prior(setup: Setup, settings: Settings) -> Prior:
+    rate = setup.parameters.get("change_rate")
+    return prior_from(settings, setup.model.size, spaced=False, rate=rate)
+
+
+def compared(
+    variables: Mapping[str | None, Observed],
+    setup: Setup,
+    changes: Ints,
+    settings: Settings,
+    runtime: Runtime,
+) -> list[Finding]:
+    """The finding of each change. `setup` is that of all the variables together."""
+    if not len(changes):
+        return []
+    factors = log_bayes_factors(setup.model, _prior(setup, settings), changes, settings, runtime)
+    if factors is None:  # Such a model's own levels leave out its dependence.
+        variables = {
+            name: each._replace(setup=each.setup._replace(model=None))
+            for name, each in variables.items()
+        }
+    return findings(number_contrasts(variables), factors)
 
 
 def unchanging_track(scale: Scale, size: int) -> Track:

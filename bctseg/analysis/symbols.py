@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from bctseg.analysis.assemble import assemble
+from bctseg.analysis.changes.findings import findings, flanks, log_bayes_factors
+from bctseg.analysis.changes.symbols import symbol_contrasts
 from bctseg.analysis.posterior import described_posterior, symbol_prior, without_change
 from bctseg.arrays import Codes, Ints
 from bctseg.models.base import Symbols
@@ -34,10 +36,19 @@ def segment_symbols(
         why = "holds only one kind of symbol" if len(places) else why_unscored(record, depth)
         nothing = without_change(0.0, settings, command, why)
         return assemble(record, places, nothing, [settings.declaration.blank])
-    setup = settings.declaration.build(Symbols(values, offsets, record.alphabet), settings)
+    data = Symbols(values, offsets, record.alphabet)
+    setup = settings.declaration.build(data, settings)
     prior = symbol_prior(settings, len(places), len(record.alphabet))
     posterior = described_posterior(setup.model, prior, settings, command, runtime)
-    result = assemble(record, places, posterior, posterior.descriptions or (), settings.circular)
+    found = findings(
+        symbol_contrasts(
+            data, flanks(posterior.changes, prior.size, prior.circular), settings, runtime
+        ),
+        log_bayes_factors(setup.model, prior, posterior.changes, settings, runtime),
+    )
+    result = assemble(
+        record, places, posterior, posterior.descriptions or (), settings.circular, found
+    )
     return replace(result, parameters=dict(setup.parameters), warnings=caveats + result.warnings)
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.analysis.assemble import assemble
-from bctseg.analysis.numeric import built, drift_warnings, fitted, unchanging_track
+from bctseg.analysis.changes.numbers import Observed
+from bctseg.analysis.numeric import built, compared, drift_warnings, fitted, unchanging_track
 from bctseg.analysis.posterior import without_change
 from bctseg.analysis.series import describe, level_track, observed, series_of
 from bctseg.arrays import Floats, Ints
@@ -64,7 +65,12 @@ def segment_variables(
             description |= {f"{name}_{key}": value for key, value in row.items()}
         if not column.why and np.sum(chances > 0.5) >= 2 and not settings.declaration.allows_drift:
             caveats += [f"{name}: {text}" for text in drift_warnings(column.data.values)]
-    result = assemble(record, offsets, posterior, descriptions)
+    seen: dict[str | None, Observed] = {
+        name: Observed(column.data, column.setup, column.marginal.before[posterior.changes])
+        for name, column in active.items()
+    }
+    found = compared(seen, setup, posterior.changes, settings, runtime)
+    result = assemble(record, offsets, posterior, descriptions, findings=found)
     return replace(
         result,
         changes=[

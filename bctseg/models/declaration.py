@@ -4,13 +4,13 @@ Help reads every declaration, so one imports NumPy and its kernels only inside i
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bctseg.options import Option, Values
 
 if TYPE_CHECKING:
-    from bctseg.arrays import Ints
+    from bctseg.arrays import Floats, Ints
     from bctseg.models.numeric.scale import Scale
     from bctseg.models.pooled import PooledModel
     from bctseg.records import Record
@@ -24,6 +24,8 @@ FACTORISED = ("recursion", "informed", "metropolis")
 
 Description = dict[str, int | float | None]
 """Columns of the table of segments."""
+SplitGains = Callable[[int, int], "Floats"]
+"""From a range to the log evidence that it gains by a change, at each position after its first."""
 
 EXPECTED_CHANGES = 0.25  # In a series of numbers. At 1, simulated noise often shows a change.
 _SHORT = 50  # A shorter series gets the rate of one this long, or noise would hold changes.
@@ -87,6 +89,16 @@ class Model(ABC):
     ) -> list[Description]:
         """Its own columns for each segment, beside those that all symbols or numbers have."""
         return [{} for _ in starts]
+
+    def split_gains(self, model: Any, changes: "Ints", settings: Values) -> SplitGains | None:
+        """For the Bayes factors of these changes. None if the evidence can only be estimated."""
+        import numpy as np
+
+        def gains(start: int, end: int) -> "Floats":
+            heads = model.evidence_from(start, np.arange(start + 1, end + 1))
+            return heads[:-1] + model.evidence_to(np.arange(start + 1, end), end) - heads[-1]
+
+        return gains if "recursion" in self.methods(settings) else None
 
     def pool(self, data: Any, settings: Values) -> "PooledModel":
         """The model of a class of segments, if "classes" is among its methods."""

@@ -9,8 +9,8 @@ from typing import Any
 from bctseg.results import json_writer
 from bctseg.results.bed import bed_lines
 from bctseg.results.bed_order import sorted_bed
-from bctseg.results.choices import TREE_TABLES, Layout
-from bctseg.results.tables import ROW_TABLES, Row
+from bctseg.results.choices import TREE_TABLES, Layout, reads_symbols
+from bctseg.results.tables import NUMERIC_CONTRASTS, ROW_TABLES, Row
 from bctseg.results.text import header_line, row_line
 from bctseg.results.tracks import TRACK_COLUMNS, track_lines
 from bctseg.results.types import RecordResult
@@ -79,7 +79,8 @@ def _track(result: ResultStream, table: str, bin_width: int) -> Iterator[str]:
 
 def _rows(result: ResultStream, name: str, wide: bool) -> Iterator[str]:
     """Rows wait for a record that shows every column, so that the one header suits them all."""
-    table = ROW_TABLES[name]
+    numeric = name == "contrasts" and not reads_symbols(result.parameters)
+    table = NUMERIC_CONTRASTS if numeric else ROW_TABLES[name]
     columns = dict.fromkeys(["record", *table.columns])
     records = iter(result.records)
     waiting: list[Row] = []
@@ -90,7 +91,7 @@ def _rows(result: ResultStream, name: str, wide: bool) -> Iterator[str]:
             rows = (row | more for row, more in zip(rows, table.wide(record), strict=True))
         return ({"record": record.id} | row for row in rows)
 
-    if name == "changes" and result.labelled:
+    if name in ("changes", "contrasts") and result.labelled:
         columns["label"] = None
     if name in TREE_TABLES and result.parameters.get("classes") is not None:
         columns["class"] = None
@@ -105,8 +106,9 @@ def _rows(result: ResultStream, name: str, wide: bool) -> Iterator[str]:
         waiting += rows
         if _shows_every_column(record, rows, name, result):
             break
-    if wide and name == "changes" and "label" in columns:
-        columns |= dict.fromkeys(["lower_label", "upper_label"])
+    if wide and name == "changes":
+        labels = ["lower_label", "upper_label"] if "label" in columns else []
+        columns |= dict.fromkeys(["log_bayes_factor", *labels])
     yield header_line(columns)
     yield from (row_line(map(row.get, columns)) for row in waiting)
     yield ""
@@ -118,7 +120,7 @@ def _rows(result: ResultStream, name: str, wide: bool) -> Iterator[str]:
 def _shows_every_column(
     record: RecordResult, rows: list[Row], table: str, result: ResultStream
 ) -> bool:
-    if table in TREE_TABLES:
+    if table in (*TREE_TABLES, "contrasts"):
         return bool(rows)
     if table not in ("segments", "classes"):
         return True

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from bctseg.errors import DataError
+from bctseg.results.contexts import separator_of
 from bctseg.results.types import RecordResult, Tree
 
 Row = dict[str, Any]
@@ -35,7 +37,25 @@ def _changes(record: RecordResult) -> Iterator[Row]:
 
 
 def _wide_changes(record: RecordResult) -> Iterator[Row]:
-    return (_present(change, "lower_label", "upper_label") for change in record.changes)
+    for change in record.changes:
+        labels = _present(change, "lower_label", "upper_label")
+        yield {"log_bayes_factor": change.log_bayes_factor, **labels}
+
+
+def _contrasts(record: RecordResult) -> Iterator[Row]:
+    separator = separator_of(record.alphabet or [])
+    for change in record.changes:
+        if change.contrasts is None:
+            raise DataError(
+                f"the result for {record.id!r} has no contrasts, since an earlier version saved "
+                "it; run fit or exact again"
+            )
+        for rank, contrast in enumerate(change.contrasts, 1):
+            row = {"rank": rank} | _present(change, "position", "label")
+            row |= _present(contrast, *vars(contrast))
+            if contrast.context is not None:
+                row["context"] = separator.join(contrast.context) or ROOT
+            yield row
 
 
 def _wide_segments(record: RecordResult) -> Iterator[Row]:
@@ -101,6 +121,13 @@ def _stationary(record: RecordResult) -> Iterator[Row]:
 _OWNER = ("start", "end", "rank")
 ROW_TABLES = {
     "changes": Table(("position", "lower", "upper", "probability"), _changes, _wide_changes),
+    "contrasts": Table(
+        (
+            *("position", "rank", "context", "symbol", "before", "after", "share"),
+            *("before_visits", "after_visits"),
+        ),
+        _contrasts,
+    ),
     "segments": Table(("start", "end", "length"), _segments, _wide_segments),
     "number": Table(("changes", "probability"), _number),
     "classes": Table(("class", "share", "segments"), _classes),
@@ -109,3 +136,10 @@ ROW_TABLES = {
     "leaves": Table((*_OWNER, "context", "counts", "probabilities"), _leaves),
     "stationary": Table((*_OWNER, "symbol", "frequency"), _stationary),
 }
+NUMERIC_CONTRASTS = Table(
+    (
+        *("position", "rank", "quantity", "before", "after", "share"),
+        *("before_lower", "before_upper", "after_lower", "after_upper"),
+    ),
+    _contrasts,
+)

@@ -13,11 +13,36 @@ FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
+class Contrast:
+    """One thing that differs across a change, with its `share` of the evidence for differing.
+
+    For symbols it is the probability of `symbol` after `context`, which is oldest first and has
+    so many visits on each side. For numbers it is a `quantity`, with 95% intervals.
+    """
+
+    before: float
+    after: float
+    share: float
+    context: list[str] | None = None
+    symbol: str | None = None
+    before_visits: int | None = None
+    after_visits: int | None = None
+    quantity: str | None = None
+    before_lower: float | None = None
+    before_upper: float | None = None
+    after_lower: float | None = None
+    after_upper: float | None = None
+    variable: str | None = None
+
+
+@dataclass(frozen=True)
 class Change:
     """The first position of a new segment, with a 95% credible interval.
 
     `probability` is that of at least one change in the interval. On a circle, an interval
     across the origin has `lower > upper`. Of several `variables`, it names those that changed.
+    `log_bayes_factor` weighs its two segments against their union, with its position summed out.
+    `contrasts` come best first, and are absent from the earliest saved results.
     """
 
     position: int
@@ -28,6 +53,8 @@ class Change:
     lower_label: str | None = None
     upper_label: str | None = None
     variables: list[str] | None = None
+    log_bayes_factor: float | None = None
+    contrasts: list[Contrast] | None = None
 
 
 @dataclass(frozen=True)

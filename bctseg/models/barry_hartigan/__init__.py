@@ -1,9 +1,9 @@
 """The product partition model of Barry and Hartigan, as in the R package bcp."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bctseg.errors import UsageError
-from bctseg.models.declaration import NUMBERS, Model, NoChange, Setup
+from bctseg.models.declaration import NUMBERS, Model, NoChange, Setup, SplitGains
 from bctseg.options import Option, Values, real, section
 
 if TYPE_CHECKING:
@@ -40,6 +40,11 @@ class ProductPartition(Model):
         if model.most_blocks == 1:
             raise NoChange(f"too short to hold a change ({model.size} values; it takes 6)")
         return Setup(model, {"p0": p0, "w0": w0}, scale)
+
+    def split_gains(self, model: Any, changes: Any, settings: Values) -> SplitGains:
+        from bctseg.models.barry_hartigan.splits import split_gains
+
+        return split_gains(model, changes)
 
 
 MODEL = ProductPartition()

@@ -1,0 +1,1 @@
+"""How surely each change is one, and what differs across it."""
