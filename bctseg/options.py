@@ -23,6 +23,11 @@ POSTERIOR_TABLES = (
     "changes", "contrasts", "segments", "number", "locations", "classes", "class-number", "series",
 )  # fmt: skip
 TREE_TABLES = ("leaves", "trees", "stationary")
+COMMON = (
+    "column", "label_column", "region", "alphabet", "model", "depth", "changes", "min_length",
+    "classes", "output", "table", "wide", "threads", "quiet",
+)  # fmt: skip
+"""The options that the short help of `fit` and `exact` describes, in its order."""
 FIGURE_FORMATS = ("png", "svg", "pdf", "txt")
 
 
@@ -131,7 +136,9 @@ def _table(commands: str, default: str, *tables: str) -> Option:
 
 
 INPUT, MODEL, CLASSES, SAMPLING, ALARMS = "Input", "Model", "Shared classes", "Sampling", "Alarms"
-NUMERIC_PRIORS = "Priors of numeric models (defaults follow the data's scale)"
+PRIORS = "Priors of"
+"""How the sections begin that only the full help shows."""
+NUMERIC_PRIORS = f"{PRIORS} numeric models (defaults follow the data's scale)"
 _READERS = "fit exact map-trees predict"
 _MOST_CHANGES = 1_000_000
 _SEED = Option("seed", "N", whole(0, 2**63 - 1), "Seed of the random numbers. Default: {}.", 0)

@@ -7,7 +7,9 @@ import numpy as np
 from bctseg.analysis.changes.findings import Finding
 from bctseg.arrays import Ints
 from bctseg.inference.posterior import Posterior
+from bctseg.readers.alphabets import PROTEIN
 from bctseg.records import MISSING, Record
+from bctseg.results.states import state_text
 from bctseg.results.types import Change, Composition, Labels, Locations, RecordResult, Segment
 
 _Columns = Mapping[str, int | float | None]
@@ -15,6 +17,7 @@ _Columns = Mapping[str, int | float | None]
 _COMPOSITION_BINS = 1000
 _NARROWEST_BIN = 10
 _MOST_LABELS = 2000
+_MOST_STATES = 20_000
 _NUCLEOTIDES = (set("ACGT"), set("ACGU"), set("SW"))
 
 
@@ -70,6 +73,7 @@ def assemble(
         warnings=warnings,
         method=posterior.method,
         window=record.window,
+        states=_states(record),
     )
 
 
@@ -119,6 +123,14 @@ def _composition(record: Record) -> Composition | None:
     grid = grid.reshape(-1, width)
     counts = np.stack([(grid == code).sum(axis=1) for code in range(len(record.alphabet))], axis=1)
     return Composition(width, counts / np.maximum(1, counts.sum(axis=1, keepdims=True)))
+
+
+def _states(record: Record) -> str | None:
+    """Not for residues, whose order no one reads off a figure."""
+    if not record.alphabet or not 0 < len(record) <= _MOST_STATES or record.edges is not None:
+        return None
+    residues = set(record.alphabet) in (*_NUCLEOTIDES, set("RY"), set(PROTEIN.symbols))
+    return None if residues else state_text(record.values)
 
 
 def _labels(record: Record) -> Labels | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from bctseg.cli.help import DEBUG, Command, SectionOption
+from bctseg.cli.help import DEBUG, HELP_ALL, Command, SectionOption
 from bctseg.errors import UsageError
 from bctseg.options import Option, flag
 from bctseg.settings import options_of
@@ -19,12 +19,14 @@ def subcommand(
     examples: str,
     operand: str = "",
     like: str | None = None,
+    common: tuple[str, ...] = (),
     **parsers: Callable[[Any], Any],
 ) -> Callable[[Callable[..., Any]], click.Command]:
     """Each option arrives checked, as a keyword. `parsers` turn the text of some into values.
 
     The `operand` is as in the usage line: [INPUT]... arrives as `inputs`, and [MODEL] as `source`.
     A line copied from the command that this one is `like` is told which option does not belong.
+    If there are `common` options, the rest are left to --help-all.
     """
 
     def decorate(function: Callable[..., Any]) -> click.Command:
@@ -38,7 +40,8 @@ def subcommand(
         for row in options_of(like).values() if like else ():
             if row.name not in own:
                 made.params.append(_refused(row, f"belongs to {like}, not to {name}"))
-        made.params.append(DEBUG)
+        made.params += [DEBUG, HELP_ALL] if common else [DEBUG]
+        made.common = common
         return made
 
     return decorate

@@ -9,7 +9,8 @@ from matplotlib.lines import Line2D
 
 from bctseg.plots.page import Page
 from bctseg.plots.segments import MOST_BOXES, draw_levels, draw_rules, has_classes
-from bctseg.plots.style import BLUE, FAINT, GREY, SMALL, drawable
+from bctseg.plots.states import name_rows
+from bctseg.plots.style import BLUE, FAINT, GREY
 from bctseg.plots.ticks import value_ticks
 from bctseg.plots.view import Bins, View
 from bctseg.plots.wording import extent, shortened
@@ -27,7 +28,8 @@ def composition_tracks(page: Page, view: View) -> list[Axes]:
     alphabet = view.record.alphabet or []
     windows = view.composition(_WINDOWS, 12 * min(len(alphabet), _MOST_TRACKS))
     if len(alphabet) > _MOST_TRACKS:
-        return [] if windows is None else [_map(page, view, windows)]
+        # The states themselves have the same rows.
+        return [] if windows is None or view.record.states else [_map(page, view, windows)]
     if not alphabet or (windows is None and not any(p.segment.frequencies for p in view.pieces)):
         return []
     crowded = windows is not None and len(view.pieces) > MOST_BOXES
@@ -90,8 +92,5 @@ def _map(page: Page, view: View, windows: Bins) -> Axes:
         windows.edges, rows, windows.values.T, cmap="Blues", vmin=0, vmax=top, rasterized=True
     )
     draw_rules(axes, view)
-    names = [drawable(shortened(symbol, 10)) for symbol in alphabet]
-    axes.set_yticks(range(len(alphabet)), names, size=SMALL - 0.5)
-    axes.tick_params(axis="y", length=0)
-    axes.invert_yaxis()
+    name_rows(axes, alphabet)
     return axes

@@ -8,6 +8,7 @@ from bctseg.plots.view import View, bin_width
 from bctseg.plots.wording import shortened
 
 _LEADING_NUMBER = re.compile(r"\d{4}(?=[-/ ])|-?\d{1,15}(\.\d{1,9})?$")
+_DAY_AND_TIME = re.compile(r"(\S{8,11})[T ]\d\d?:\d\d")
 _LONGEST = 20
 _MOST = 10
 
@@ -21,6 +22,7 @@ def axis_labels(view: View, room: float) -> dict[int, str] | None:
     positions, texts = labels.position[part], labels.label[part]
     if len(positions) < min(3, view.length) or not any(texts):
         return None
+    positions, texts = _days(positions, texts)
     widest = min(max(map(len, texts)), _LONGEST)
     most = max(2, min(_MOST, int(room / (widest + 3))))
     chosen: dict[int, str] = {}
@@ -30,6 +32,15 @@ def axis_labels(view: View, room: float) -> dict[int, str] | None:
         if column - before > widest + 1 and column + widest / 2 <= room + 3.5:
             chosen[positions[index]], before = shortened(texts[index], _LONGEST), column
     return chosen
+
+
+def _days(positions: list[int], texts: list[str]) -> tuple[list[int], list[str]]:
+    """Of times that span many days, the first of each day, without the hour."""
+    days = [match[1] for text in texts if (match := _DAY_AND_TIME.match(text))]
+    firsts = [index for index in range(1, len(days)) if days[index] != days[index - 1]]
+    if len(days) < len(texts) or len(firsts) < _MOST / 2:
+        return positions, texts
+    return [positions[index] for index in firsts], [days[index] for index in firsts]
 
 
 def _round_ones(texts: list[str], most: int) -> list[int]:

@@ -3,30 +3,37 @@
 from matplotlib.axes import Axes
 
 from bctseg.plots.composition import composition_tracks
+from bctseg.plots.contrasts import contrast_panel
 from bctseg.plots.locations import MOST_ZOOMS, location_track, zoom_panels
 from bctseg.plots.page import LEFT, RIGHT, Page
 from bctseg.plots.panels import length_panel, number_panels, panel_rows, tail_panel, trace_panels
 from bctseg.plots.segments import has_classes, segment_track
 from bctseg.plots.series import series_track
+from bctseg.plots.states import state_track
 from bctseg.plots.ticks import position_axis
 from bctseg.plots.view import View
 from bctseg.plots.wording import NOT_CONVERGED, facts, name_of
 from bctseg.results.types import Result
 
 _NUMERIC_CAPTION = "The series, above its changes"
-_SYMBOL_CAPTION = "Changes, above the segments and the composition"
+_SYMBOL_CAPTION = "Changes, above the segments and the {}"
 
 
 def draw_record(page: Page, view: View, result: Result) -> None:
-    """Tracks along the record, a zoom on each change, and the distributions and traces."""
+    """Tracks along the record, what differs, a zoom on each change, and the distributions."""
     record = view.record
     caution = NOT_CONVERGED if record.unconverged else None
     page.heading(name_of(view, 56), facts(view, result), caution)
     numeric = record.alphabet is None
-    page.caption(_NUMERIC_CAPTION if numeric else _SYMBOL_CAPTION)
+    page.caption(
+        _NUMERIC_CAPTION
+        if numeric
+        else _SYMBOL_CAPTION.format("states" if record.states else "composition")
+    )
     page.top += 0.2
     tracks = _numeric_tracks(page, view, result) if numeric else _symbol_tracks(page, view)
     align_tracks(page, tracks, view)
+    contrast_panel(page, view)
     if 0 < len(view.changes) <= MOST_ZOOMS:
         zoom_panels(page, view)
     if view.is_whole:  # They are of the whole record, and would mislead under a part of it.
@@ -44,7 +51,8 @@ def _draw_distributions(page: Page, view: View, result: Result) -> None:
 
 
 def _symbol_tracks(page: Page, view: View) -> list[Axes]:
-    return [location_track(page, view), *segment_track(page, view), *composition_tracks(page, view)]
+    tracks = [location_track(page, view), *segment_track(page, view), *state_track(page, view)]
+    return tracks + composition_tracks(page, view)
 
 
 def _numeric_tracks(page: Page, view: View, result: Result) -> list[Axes]:

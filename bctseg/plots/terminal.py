@@ -11,6 +11,7 @@ from bctseg.plots.branches import trees_in_view
 from bctseg.plots.labels import axis_labels
 from bctseg.plots.view import View, bin_width, likely_range, rows_of, summed
 from bctseg.plots.wording import NOT_CONVERGED, extent, name_of, shortened
+from bctseg.results.phrases import evidence, sentence, strongest
 from bctseg.results.text import counted, printable
 from bctseg.results.tree_text import tree_lines
 from bctseg.results.types import Change, Result, Series
@@ -23,6 +24,7 @@ _HEIGHT = 8
 _TREE_ROWS = 50
 _MOST_LISTED = 20
 _MOST_BARS = 12
+_MOST_TOLD = 6
 
 
 def render_text(views: list[View], result: Result, width: int, unicode: bool = True) -> str:
@@ -61,6 +63,8 @@ def _record(view: View, result: Result, width: int) -> Iterator[str]:
     yield from _axis(view, len(mass), step / stretch)
     if 0 < len(view.changes) <= _MOST_LISTED:
         yield from ["", *_changes(view)]
+    if told := strongest(view.changes, _MOST_TOLD):
+        yield from ["", "What differs most", *_contrasts(told, width)]
     if record.number and view.is_whole:
         yield from ["", "Number of changes", *_distribution(record.number, width)]
 
@@ -125,6 +129,15 @@ def _changes(view: View) -> Iterator[str]:
 
 def _remark(change: Change) -> str:
     return "  ".join(filter(None, [change.label, ", ".join(change.variables or [])]))
+
+
+def _contrasts(told: list[tuple[int, Change]], width: int) -> Iterator[str]:
+    margin = max(len(f"{change.position:,}") for _, change in told)
+    for _, change in told:
+        weight = f" ({evidence(change)})" * bool(evidence(change))
+        for contrast in (change.contrasts or [])[:1]:
+            text = f"{change.position:>{margin},}  {sentence(contrast)}{weight}"
+            yield from textwrap.wrap(text, width, subsequent_indent=" " * (margin + 2))
 
 
 def _distribution(probabilities: list[float], width: int) -> Iterator[str]:

@@ -5,8 +5,10 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from bctseg.errors import DataError
 from bctseg.readers.blocks import peek, peek_for
-from bctseg.readers.fallback import symbols_or_numbers
+from bctseg.readers.fallback import NotSymbols, symbols_or_numbers
+from bctseg.readers.logs import with_log_advice
 from bctseg.readers.origin import Entry, Origin, whole_entries
 from bctseg.readers.seekable import seekable
 from bctseg.readers.sequences import twobit
@@ -134,8 +136,13 @@ def _records(read: Callable[[Origin], list[Record]], origin: Origin) -> Iterator
 
 
 def _table(lines: list[str], origin: Origin) -> list[Record]:
-    record = text_record(lines, origin)
-    return table_records(lines, origin) if record is None else [record]
+    try:
+        record = text_record(lines, origin)
+        return table_records(lines, origin) if record is None else [record]
+    except NotSymbols:
+        raise
+    except DataError as error:
+        raise with_log_advice(error, lines, origin) from None
 
 
 def _lines(blocks: Iterator[bytes], origin: Origin) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from bctseg.results.states import ABSENT, CHARACTERS
 from bctseg.results.types import RecordResult, Tree
 
 _ROUNDING = 1e-6
@@ -17,6 +18,11 @@ def faults(record: RecordResult) -> Iterator[str]:
     yield from _position_faults(record)
     yield from _probability_faults(record)
     yield from _alphabet_faults(record)
+    for contrast in (each for change in record.changes for each in change.contrasts or []):
+        if (contrast.symbol is None) == (contrast.quantity is None):
+            yield "a contrast must name either a symbol or a quantity"
+        if not np.isfinite([contrast.before, contrast.after, contrast.share]).all():
+            yield "a contrast lacks a number"
 
 
 def _position_faults(record: RecordResult) -> Iterator[str]:
@@ -61,6 +67,10 @@ def _alphabet_faults(record: RecordResult) -> Iterator[str]:
     size = len(record.alphabet or [])
     if any(len(row) != size for row in _rows_by_symbol(record)):
         yield "a list of frequencies or counts does not match its alphabet"
+    if (states := record.states) is not None and (
+        len(states) != record.length or not size or not set(states) <= {ABSENT, *CHARACTERS[:size]}
+    ):
+        yield "its states do not match its length and alphabet"
     if (composition := record.composition) is not None:
         shape = composition.frequencies.shape
         if composition.width < 1 or (shape[0] and shape[1:] != (size,)):

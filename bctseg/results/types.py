@@ -203,7 +203,8 @@ class RecordResult:
     `number[k]` is the probability of k changes and `class_number[k]` that of k classes.
     `parameters` holds values that were chosen from this record's data. `method` names the
     inference that made it, and is absent from the earliest saved results. `window` is the number of
-    bases over which a track was averaged; `scored` then counts windows.
+    bases over which a track was averaged; `scored` then counts windows. `states` spells out a short
+    series of categories, as `results/states.py` says.
     """
 
     id: str
@@ -229,6 +230,7 @@ class RecordResult:
     method: str | None = None
     window: int | None = None
     variables: list[Variable] | None = None
+    states: str | None = None
 
     @property
     def end(self) -> int:

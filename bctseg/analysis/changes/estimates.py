@@ -91,14 +91,15 @@ def _residuals(values: Floats, times: Floats | None, starts: Ints, ends: Ints) -
     def centred(terms: Floats) -> Floats:
         return terms - np.repeat(sums(terms) / counts, counts)
 
-    residuals = centred(values)
+    offsets = values - np.repeat(values[starts], counts)  # A constant leaves exactly nothing.
+    residuals = centred(offsets)
     if times is not None:
         lags = centred(times)
         slopes = np.nan_to_num(sums(lags * residuals) / sums(lags * lags))
         residuals -= lags * np.repeat(slopes, counts)
     squares, freedom = residuals * residuals, counts - 1 - (times is not None)
     scatter = sums(squares)
-    scatter[scatter <= _ROUNDING**2 * sums(values * values)] = 0
+    scatter[scatter <= _ROUNDING**2 * sums(offsets * offsets)] = 0
     products = residuals * np.roll(residuals, 1)
     products[starts] = 0
     correlation = np.where(scatter > 0, sums(products) / scatter, 0.0)

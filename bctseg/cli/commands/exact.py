@@ -4,6 +4,7 @@ from typing import Any
 
 from bctseg.cli import segmenting
 from bctseg.cli.subcommand import subcommand
+from bctseg.options import COMMON
 
 _EXAMPLES = """
 bctseg exact lambda.fa --max-changes 10 -j 2
@@ -12,7 +13,7 @@ bctseg exact series.csv --model auto -o series.json
 """
 
 
-@subcommand("exact", _EXAMPLES, "[INPUT]...", like="fit")
+@subcommand("exact", _EXAMPLES, "[INPUT]...", like="fit", common=COMMON)
 def command(**values: Any) -> None:
     """Find the number and places of changes, with no sampling error.
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from bctseg.cli import segmenting
 from bctseg.cli.subcommand import subcommand
+from bctseg.options import COMMON
 
 _EXAMPLES = """
 bctseg fit lambda.fa
@@ -13,7 +14,7 @@ bctseg fit coverage.tsv --column depth --model auto -o coverage.json
 """
 
 
-@subcommand("fit", _EXAMPLES, "[INPUT]...")
+@subcommand("fit", _EXAMPLES, "[INPUT]...", common=COMMON)
 def command(**values: Any) -> None:
     """Find the number and places of changes, by MCMC.
 

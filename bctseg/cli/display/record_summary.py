@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
+from bctseg.cli.display.change_summary import ChangeTally, no_change
 from bctseg.cli.display.model_summary import model_facts
 from bctseg.cli.display.terminal import terminal
 from bctseg.cli.display.widgets import MOST_ROWS, chance, facts, strip, table
+from bctseg.results.phrases import strength
 from bctseg.results.tables import ROW_TABLES, Row
 from bctseg.results.text import counted, printable
 from bctseg.results.types import Diagnostics, RecordResult
@@ -18,15 +20,22 @@ _WIDEST_STRIP = 64
 _MARGIN = 16
 _WORTH_NAMING = 0.01
 _MOST_NAMED = 3
+_BRIEF_LABEL = 12
+_WIDE_SCREEN = 100
 
 
 def describe_record(record: RecordResult, number_given: int | None) -> list[Any]:
-    """The answer in a few lines, then its segments or classes."""
+    """The answer in a few lines, its segments or classes, and what differs between them."""
     if not record.scored:
         return [facts({"Changes": "none: there is nothing to score"})]
     lines: dict[str, Any] = {"Changes": _count(record.number or [1.0], len(record.changes))}
     if number_given == len(record.changes):
         lines["Changes"] = Text.assemble((f"{len(record.changes):,}", "bold"), ", as given")
+    tally = ChangeTally()
+    tally.add(record)
+    lines |= tally.facts()
+    if number_given is None and (record.changes or _is_spread_out(record.number or [1.0], 0)):
+        lines["No change"] = f"probability {no_change(record)}"
     if record.changes:
         lines["Where"] = _where(record)
     if record.classes and record.class_number:
@@ -38,7 +47,9 @@ def describe_record(record: RecordResult, number_given: int | None) -> list[Any]
         lines["Posterior"] = Text("exact", "green")
     else:
         lines["Sampling"] = _sampling(record.diagnostics)
-    return [facts(lines), "", _classes(record) if record.classes else _segments(record)]
+    rows = MOST_ROWS if len(record.segments) <= MOST_ROWS else MOST_ROWS - tally.told
+    parts = _classes(record) if record.classes else _segments(record, rows)
+    return [facts(lines), "", parts, *tally.differences()]
 
 
 def best_number(record: RecordResult) -> float:
@@ -50,15 +61,23 @@ def _entry(distribution: Sequence[float], count: int) -> float:
     return distribution[count] if count < len(distribution) else 0.0
 
 
+def _rivals(distribution: Sequence[float], reported: int) -> list[int]:
+    return [k for k, p in enumerate(distribution) if p >= _WORTH_NAMING and k != reported]
+
+
+def _is_spread_out(distribution: Sequence[float], reported: int) -> bool:
+    many = len(_rivals(distribution, reported)) > _MOST_NAMED
+    return many or _entry(distribution, reported) < _WORTH_NAMING
+
+
 def _count(distribution: Sequence[float], reported: int) -> Text:
     """The count with its rivals, or with its interval when there are too many to name."""
     line = Text.assemble((f"{reported:,}" if reported else "none", "bold"))
-    rivals = [k for k, p in enumerate(distribution) if p >= _WORTH_NAMING and k != reported]
-    if len(rivals) > _MOST_NAMED or _entry(distribution, reported) < _WORTH_NAMING:
+    if _is_spread_out(distribution, reported):
         lower, upper = np.searchsorted(np.cumsum(distribution), [0.025, 0.975])
         return line.append(f" reported; 95% interval of the number: {lower:,} to {upper:,}")
     line.append(f", with probability {chance(distribution[reported])}")
-    if rivals:
+    if rivals := _rivals(distribution, reported):
         named = ", ".join(f"{count:,} with {chance(distribution[count])}" for count in rivals)
         line.append(f"  (or {named})", "dim")
     return line
@@ -96,19 +115,22 @@ def _sampling(diagnostics: Diagnostics) -> Text:
     return Text.assemble(verdict, f": {effort}\n", (figures, "dim"))
 
 
-def _segments(record: RecordResult) -> Any:
+def _segments(record: RecordResult, most: int) -> Any:
     """Each segment, with the interval of the change that starts it. Of many, the longest."""
     changes = {change.position: change for change in record.changes}
     rows, sloped = [], any(segment.description.get("slope") for segment in record.segments)
+    # Beside the rest, a line has no room for four times of day.
+    brief = all(len(segment.start_label or "") <= _BRIEF_LABEL for segment in record.segments)
     for whole, segment in zip(record.segments, ROW_TABLES["segments"].rows(record), strict=True):
         row: Row = {"start": segment.pop("start")}
         if whole.start_label is not None:
-            row["label"] = f"{whole.start_label} to {whole.end_label}"
+            row["label"] = whole.start_label + f" to {whole.end_label}" * brief
         if (change := changes.get(row["start"])) is not None:
             row["95% interval"] = f"{change.lower:,} to {change.upper:,}"
-            if change.lower_label is not None:
+            if change.lower_label is not None and (brief or terminal.width >= _WIDE_SCREEN):
                 row["95% interval"] = f"{change.lower_label} to {change.upper_label}"
-            row["P(change)"] = chance(change.probability)
+            word = strength(change)
+            row |= {"strength": word} if word else {"P(change)": chance(change.probability)}
             row |= {"changed": ", ".join(change.variables)} if change.variables else {}
         del segment["end"]
         if record.variables:  # All their columns would not fit a line.
@@ -117,7 +139,7 @@ def _segments(record: RecordResult) -> Any:
         elif not sloped:
             segment.pop("slope", None)
         rows.append(row | segment)
-    longest = sorted(rows, key=lambda row: -row["length"])[:MOST_ROWS]
+    longest = sorted(rows, key=lambda row: -row["length"])[:most]
     return _table(sorted(longest, key=lambda row: row["start"]), len(rows), "shorter segment")
 
 

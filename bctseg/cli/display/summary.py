@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rich.text import Text
 
+from bctseg.cli.display.change_summary import ChangeTally, no_change
 from bctseg.cli.display.model_summary import ModelTally
 from bctseg.cli.display.progress import Progress
 from bctseg.cli.display.record_summary import best_number, describe_record
@@ -40,7 +41,7 @@ class Summary:
         self._command, self._parameters, self._progress = command, parameters, progress
         self._only: RecordResult | None = None
         self._listed: list[_Listed] = []
-        self._models = ModelTally()
+        self._models, self._strengths = ModelTally(), ChangeTally()
         self._changes = self._changed = self._unconverged = self._longest = 0
 
     def watch(self, records: Iterable[RecordResult]) -> Iterator[RecordResult]:
@@ -53,6 +54,8 @@ class Summary:
             self._unconverged += record.unconverged
             self._longest = max(self._longest, record.length)
             self._models.add(record)
+            if record.changes:
+                self._strengths.add(record, _name(record))
             self._list(record)
             yield record
 
@@ -87,7 +90,7 @@ class Summary:
         records = self._progress.records
         found = f"{self._changes:,} in {self._changed:,} of the records"
         lines: dict[str, Any] = {"Changes": Text(found if self._changes else "none", "bold")}
-        lines |= self._models.facts()
+        lines |= self._strengths.facts() | self._models.facts()
         if self._command == "exact":
             lines["Posterior"] = Text("exact", "green")
         elif self._unconverged:
@@ -96,12 +99,13 @@ class Summary:
             lines["Sampling"] = Text("converged in every record", "green")
         if not self._changes:
             return [facts(lines)]
-        columns = ["record", "length", "changes", "P(number)", "where", ""]
+        columns = ["record", "length", "changes", "P(number)", "P(none)", "where", ""]
         listed = sorted(self._listed, key=lambda row: -row.minus_place)
         rows = [row.cells for row in listed if row.changes or records <= MOST_ROWS]
         rest = records - len(rows)
         caption = f"and {counted(rest, 'more record')}, none with more changes" if rest else ""
-        return [facts(lines), "", table(columns, rows, caption, left=("record", "where", ""))]
+        listing = table(columns, rows, caption, left=("record", "where", ""))
+        return [facts(lines), "", listing, *self._strengths.differences()]
 
 
 def _name(record: RecordResult) -> str:
@@ -115,6 +119,7 @@ def _cells(record: RecordResult) -> list[Any]:
         f"{record.length:,}",
         f"{len(record.changes):,}",
         chance(best_number(record)),
+        no_change(record),
         strip(record, _STRIP_WIDTH),
         Text("not converged", "yellow") if record.unconverged else "",
     ]

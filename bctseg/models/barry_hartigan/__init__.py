@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from bctseg.errors import UsageError
 from bctseg.models.declaration import NUMBERS, Model, NoChange, Setup, SplitGains
-from bctseg.options import Option, Values, real, section
+from bctseg.options import PRIORS, Option, Values, real, section
 
 if TYPE_CHECKING:
     from bctseg.models.base import Numbers
@@ -16,7 +16,7 @@ _UP_TO_ONE = real(lambda value: 0 < value <= 1, "above 0 and at most 1")
 class ProductPartition(Model):
     name, reads = "barry-hartigan", NUMBERS
     options = section(
-        "Priors of barry-hartigan", "fit exact",
+        f"{PRIORS} barry-hartigan", "fit exact",
         Option("p0", "P", _UP_TO_ONE,
                f"Upper bound on the probability of a change. Default: {DEFAULT_P0}."),
         Option("w0", "W", _UP_TO_ONE,

@@ -97,7 +97,8 @@ def _differences(
     """
     m, levels, border = prior.symbols, prior.depth + 1, order[change]
     bounds, counts = np.empty((levels, m + 1), np.int64), np.empty((2, m), np.int64)
-    child, mark, cursor = np.empty(levels, np.int64), np.empty(levels, np.int64), counts[0]
+    child, mark = np.empty(levels, np.int64), np.empty(levels, np.int64)
+    cursor = np.empty(m, np.int64)
     stop, split, factor = np.empty(levels), np.empty(levels), np.empty(levels)
     room, scratch = min(change, len(order) - change), np.empty(len(order), np.int64)
     leaves, factors = np.empty((room, 3), np.int64), np.empty(room)
