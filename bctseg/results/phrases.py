@@ -58,7 +58,7 @@ def _told_apart(before: float, after: float) -> tuple[str, str]:
     """With two digits of their difference; two decimals at least for small numbers."""
     gap, size = abs(after - before), max(abs(before), abs(after))
     if not (1e-6 < (gap or size or 1) < math.inf and size < 1e12):
-        digits = 3 + math.ceil(math.log10(size / gap)) if 0 < gap < size else 3
+        digits = 3 + math.floor(math.log10(size / gap)) if 0 < gap < size else 3
         return f"{before:.{digits}g}", f"{after:.{digits}g}"
     decimals = max(1 - math.floor(math.log10(gap or size or 1)), 2 if size <= 1 else 0)
     return f"{before:z,.{decimals}f}", f"{after:z,.{decimals}f}"

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,9 +14,17 @@ from bctseg.cli.display.reporting import ShellReporter
 from bctseg.cli.display.summary import Summary
 from bctseg.results.types import Change, Segment
 from tests.process import environment, fasta, start, two_halves
-from tests.results.examples import CIRCLE, CLASSES, EMPTY, NUMBERS, SYMBOLS
+from tests.results.examples import CIRCLE, CLASSES, EMPTY, NUMBERS, STATES, SYMBOLS
 
 PLAIN = {"model": "context-tree", "depth": 2, "classes": None}
+LABELLED = replace(
+    NUMBERS,
+    changes=[Change(3, 2, 3, 1.0, "1999", "1998", "1999")],
+    segments=[
+        replace(segment, start_label=str(1996 + segment.start), end_label=str(1996 + segment.end))
+        for segment in NUMBERS.segments
+    ],
+)
 STUCK = replace(SYMBOLS, diagnostics=replace(SYMBOLS.diagnostics, converged=False))
 
 
@@ -40,10 +49,13 @@ def summarise(capfd):
         (SYMBOLS, "Changes 1, with probability 0.88 (or 0 with 0.12)"),
         (SYMBOLS, "151 149 to 152 0.88 50"),
         (SYMBOLS, "Sampling converged: 1 chain of 2 iterations ESS 400, R-hat 1.000"),
+        (STATES, "Strength 1 strong No change probability 0.12"),
+        (STATES, "151 149 to 152 strong 50"),
+        (STATES, "151 strong, 4.2 nats after save then load, save goes from 0.80 to 0.10"),
         (STUCK, "Sampling not converged"),
         (CIRCLE, "190 188 to 103 0.50 11"),
         (CLASSES, "Classes 2, with probability 0.75"),
-        (NUMBERS, "3 1999 3 to 3 >0.99 1 -2"),
+        (LABELLED, "3 1999 to 1999 1998 to 1999 >0.99 1 -2"),
         (replace(SYMBOLS, diagnostics=replace(SYMBOLS.diagnostics, iterations=0)), "none needed"),
         (EMPTY, "nothing to score"),
         (replace(SYMBOLS, id="[red]x:smile:\x1b[2J"), r"[red]x:smile:\x1b[2J"),
@@ -56,7 +68,22 @@ def test_one_record(summarise, record, expected):
 
 def test_a_number_that_was_given_is_no_finding(summarise):
     assert "Changes 1, as given" in summarise([SYMBOLS], changes=1)
+    assert "No change" not in summarise([SYMBOLS], changes=1)
     assert "as given" not in summarise([SYMBOLS], changes=99)
+
+
+def test_the_strongest_changes_of_all_records_are_told_in_input_order(summarise):
+    def record(name, nats):
+        return replace(STATES, id=name, changes=[replace(STATES.changes[0], log_bayes_factor=nats)])
+
+    shown = summarise(list(map(record, "abcdef", [2.0, -1.0, 90.0, 0.5, 4.0, 4.0])))
+    assert "1 very strong, 2 strong, 1 moderate, 1 weak, 1 with no evidence" in shown
+    assert re.findall(r"(\w):101-200 151 ([a-z ]+),", shown) == [
+        ("c", "very strong"),
+        ("e", "strong"),
+        ("f", "strong"),
+    ]
+    assert "a:101-200 100 1 0.88 0.12" in shown
 
 
 def test_many_segments_fit_a_screen(summarise):

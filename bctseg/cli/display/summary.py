@@ -17,11 +17,13 @@ from bctseg.results.text import counted, printable
 from bctseg.results.types import RecordResult
 
 MEGABASE = 1_000_000
+_BACTERIUM = range(MEGABASE // 2, 16 * MEGABASE)
 
 _CLASSES_HINT = (
     "Try --classes auto. Without it each segment must learn its own tree, "
     "which hides the short and recurring ones of a genome."
 )
+_ISLANDS_HINT = "For the foreign DNA of a bacterium, use bctseg islands."
 _STRIP_WIDTH = 24
 
 
@@ -42,7 +44,7 @@ class Summary:
         self._only: RecordResult | None = None
         self._listed: list[_Listed] = []
         self._models, self._strengths = ModelTally(), ChangeTally()
-        self._changes = self._changed = self._unconverged = self._longest = 0
+        self._changes = self._changed = self._unconverged = self._longest = self._dna = 0
 
     def watch(self, records: Iterable[RecordResult]) -> Iterator[RecordResult]:
         for record in records:
@@ -56,6 +58,7 @@ class Summary:
             self._models.add(record)
             if record.changes:
                 self._strengths.add(record, _name(record))
+            self._dna += record.length * (record.alphabet == list("ACGT"))
             self._list(record)
             yield record
 
@@ -76,6 +79,8 @@ class Summary:
         plain = reads_symbols(self._parameters) and not self._parameters.get("classes")
         if plain and self._command == "fit" and self._longest >= MEGABASE:
             body += ["", facts({"Tip": _CLASSES_HINT})]
+        if self._command == "fit" and self._dna in _BACTERIUM:
+            body += ["", facts({"Islands": _ISLANDS_HINT})]
         terminal.show("", self._heading(title), "", *body)
 
     def _heading(self, title: str) -> Text:
