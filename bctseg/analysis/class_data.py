@@ -120,7 +120,7 @@ class _Symbols(ClassData):
         return whole.description, whole.frequencies
 
     def contrasts(self, edges: Ints, runtime: Runtime) -> list[list[Contrast]]:
-        own = self._data._replace(offsets=self._data.offsets[edges[0] : edges[-1]])
+        own = Symbols(self._data.values, self._data.offsets[edges[0] : edges[-1]], self._alphabet)
         around = flanks(edges[1:-1] - edges[0], len(own.offsets))
         pseudocount = self.model.parameters["pseudocount"]
         return symbol_contrasts(own, around, self._settings, runtime, pseudocount)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from bctseg.errors import DataError
+from bctseg.errors import UsageError
 from bctseg.results.contexts import separator_of
 from bctseg.results.types import RecordResult, Tree
 
@@ -46,7 +46,7 @@ def _contrasts(record: RecordResult) -> Iterator[Row]:
     separator = separator_of(record.alphabet or [])
     for change in record.changes:
         if change.contrasts is None:
-            raise DataError(
+            raise UsageError(
                 f"the result for {record.id!r} has no contrasts, since an earlier version saved "
                 "it; run fit or exact again"
             )

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bctseg.cli.inputs import load_result
-from bctseg.errors import DataError
+from bctseg.errors import DataError, UsageError
 from bctseg.options import MAX_ALPHABET
 from bctseg.records import MISSING
 from bctseg.results.json_reader import parse_results
@@ -55,7 +55,7 @@ def test_contrasts_of_numbers():
 
 def test_a_result_saved_without_contrasts_says_so():
     result = load_result(str(Path(__file__).parent / "saved/1/fit.json"))
-    with pytest.raises(DataError, match=r"has no contrasts.*run fit or exact again"):
+    with pytest.raises(UsageError, match=r"has no contrasts.*run fit or exact again"):
         text(result, "tsv", "contrasts")
 
 

@@ -24,7 +24,9 @@ def findings(
     contrasts: Sequence[list[Contrast]], factors: Sequence[float] | None = None
 ) -> list[Finding]:
     """One for each change. A model may have no `factors`."""
-    return list(map(Finding, factors or [None] * len(contrasts), contrasts))
+    if factors is None:
+        return [Finding(None, each) for each in contrasts]
+    return list(map(Finding, factors, contrasts))
 
 
 def flanks(changes: Ints, size: int, circular: bool = False) -> list[tuple[int, int, int]]:

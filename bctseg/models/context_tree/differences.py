@@ -61,7 +61,9 @@ def _log_rising(count: int, first: float, tables: Floats, row: int) -> float:
 
 
 @kernel
-def _tally(values: Codes, order: Ints, span: tuple, border: int, lag: int, counts: Ints) -> None:
+def _tally(
+    values: Codes, order: Ints, span: tuple, border: int, lag: np.int64, counts: Ints
+) -> None:
     """counts[side, x] = the offsets within the `span` of `order` with the symbol x `lag` back."""
     for symbol in range(counts.shape[1]):
         counts[0, symbol] = counts[1, symbol] = 0
@@ -148,7 +150,8 @@ def _differences(
             depth -= 1
 
     if not found:
-        leaves[0, 0], leaves[0, 1], leaves[0, 2], factors[0], found = 0, len(order), 0, 0.0, 1
+        leaves[0, 0], leaves[0, 1], leaves[0, 2], factors[0] = 0, len(order), 0, 0.0
+        found += 1
     offsets, tallies = np.empty(found, np.int64), np.empty((found, 2, m), np.int64)
     for k in range(found):
         offsets[k] = order[leaves[k, 0]]

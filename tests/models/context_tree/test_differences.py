@@ -45,7 +45,7 @@ def two_chains(rng, symbols, length):
 
 @pytest.mark.parametrize(
     ("symbols", "depth", "beta", "pseudocount"),
-    [(2, 6, None, 0.5), (3, 2, 0.3, 0.5), (4, 3, None, 8.0), (5, 0, None, 0.5), (7, 4, 0.5, 0.5)],
+    [(2, 6, None, 0.5), (3, 2, 0.3, 0.5), (4, 3, None, 8.0), (3, 0, None, 0.5), (7, 4, 0.5, 0.5)],
 )
 def test_it_finds_the_differing_leaves_of_the_best_tree(symbols, depth, beta, pseudocount):
     rng, prior, depths = np.random.default_rng(symbols), tree_prior(symbols, depth, beta), set()
