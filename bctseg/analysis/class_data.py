@@ -86,6 +86,7 @@ def _members(starts: Ints, ends: Ints) -> Ints:
 
 
 class _Symbols(ClassData):
+    _data: Symbols
     concentration = 1.0
 
     def __init__(self, records: list[Record], settings: Settings) -> None:
