@@ -78,12 +78,23 @@ def test_the_strongest_changes_of_all_records_are_told_in_input_order(summarise)
 
     shown = summarise(list(map(record, "abcdef", [2.0, -1.0, 90.0, 0.5, 4.0, 4.0])))
     assert "1 very strong, 2 strong, 1 moderate, 1 weak, 1 with no evidence" in shown
-    assert re.findall(r"(\w):101-200 151 ([a-z ]+),", shown) == [
+    assert re.findall(r"(\w):101-200 at 151 ([a-z ]+),", shown) == [
         ("c", "very strong"),
         ("e", "strong"),
         ("f", "strong"),
     ]
     assert "a:101-200 100 1 0.88 0.12" in shown
+
+
+def test_long_labels_give_way_and_are_not_cut_short(summarise):
+    def labelled(label):
+        segments = [replace(s, start_label=label, end_label="end") for s in STATES.segments]
+        change = replace(STATES.changes[0], lower_label=label, upper_label=label)
+        return summarise([replace(STATES, segments=segments, changes=[change])])
+
+    assert "151 1999 to end 1999 to 1999 strong" in labelled("1999")
+    time = "2024-03-01T10:00:00.000+01:00"
+    assert f"151 {time} 149 to 152 strong" in labelled(time)
 
 
 def test_many_segments_fit_a_screen(summarise):

@@ -8,13 +8,12 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from bctseg.cli.display.widgets import chance
+from bctseg.cli.display.widgets import LONGEST_CELL, chance
 from bctseg.results.phrases import STRENGTHS, evidence, sentence, strength, strongest, sureness
 from bctseg.results.text import printable
 from bctseg.results.types import Change, RecordResult
 
 MOST_TOLD = 3
-_LONGEST_PLACE = 30
 
 
 def no_change(record: RecordResult) -> str:
@@ -56,13 +55,13 @@ class ChangeTally:
         """A table of the strongest changes in input order, each with its first contrast."""
         grid = Table(box=None, pad_edge=False, header_style="cyan")
         title = "change" if self.told == self._seen else "strongest changes"
-        grid.add_column(title, max_width=_LONGEST_PLACE, overflow="fold")
+        grid.add_column(title, max_width=LONGEST_CELL, overflow="fold")
         weighed = bool(self.facts())
         if weighed:
             grid.add_column("strength", no_wrap=True)
         grid.add_column("what differs most", overflow="fold")
         for _, _, name, change in sorted(self._kept, key=lambda each: -each[1]):
             place = printable(change.label or f"{change.position:,}")
-            cells = [f"{name} {place}".strip(), *[evidence(change)] * weighed]
+            cells = [f"{name} at {place}" if name else place, *[evidence(change)] * weighed]
             grid.add_row(*map(Text, [*cells, *map(sentence, (change.contrasts or [])[:1])]))
         return ["", Padding.indent(grid, 2)] if self._kept else []

@@ -10,18 +10,16 @@ from rich.text import Text
 from bctseg.cli.display.change_summary import ChangeTally, no_change
 from bctseg.cli.display.model_summary import model_facts
 from bctseg.cli.display.terminal import terminal
-from bctseg.cli.display.widgets import MOST_ROWS, chance, facts, strip, table
+from bctseg.cli.display.widgets import LONGEST_CELL, MOST_ROWS, chance, facts, strip, table
 from bctseg.results.phrases import strength
 from bctseg.results.tables import ROW_TABLES, Row
 from bctseg.results.text import counted, printable
-from bctseg.results.types import Diagnostics, RecordResult
+from bctseg.results.types import Change, Diagnostics, RecordResult, Segment
 
 _WIDEST_STRIP = 64
 _MARGIN = 16
 _WORTH_NAMING = 0.01
 _MOST_NAMED = 3
-_BRIEF_LABEL = 12
-_WIDE_SCREEN = 100
 
 
 def describe_record(record: RecordResult, number_given: int | None) -> list[Any]:
@@ -116,31 +114,45 @@ def _sampling(diagnostics: Diagnostics) -> Text:
 
 
 def _segments(record: RecordResult, most: int) -> Any:
-    """Each segment, with the interval of the change that starts it. Of many, the longest."""
+    """Of many, the longest. Labels give way to positions as far as the screen requires."""
+    pairs = zip(record.segments, ROW_TABLES["segments"].rows(record), strict=True)
+    longest = sorted(pairs, key=lambda pair: -pair[0].length)[:most]
+    longest.sort(key=lambda pair: pair[0].start)
     changes = {change.position: change for change in record.changes}
-    rows, sloped = [], any(segment.description.get("slope") for segment in record.segments)
-    # Beside the rest, a line has no room for four times of day.
-    brief = all(len(segment.start_label or "") <= _BRIEF_LABEL for segment in record.segments)
-    for whole, segment in zip(record.segments, ROW_TABLES["segments"].rows(record), strict=True):
-        row: Row = {"start": segment.pop("start")}
-        if whole.start_label is not None:
-            row["label"] = whole.start_label + f" to {whole.end_label}" * brief
-        if (change := changes.get(row["start"])) is not None:
-            row["95% interval"] = f"{change.lower:,} to {change.upper:,}"
-            if change.lower_label is not None and (brief or terminal.width >= _WIDE_SCREEN):
-                row["95% interval"] = f"{change.lower_label} to {change.upper_label}"
-            word = strength(change)
-            row |= {"strength": word} if word else {"P(change)": chance(change.probability)}
-            row |= {"changed": ", ".join(change.variables)} if change.variables else {}
-        del segment["end"]
-        if record.variables:  # All their columns would not fit a line.
-            means = {f"{each.name}_mean" for each in record.variables[:_MOST_NAMED]}
-            segment = {key: segment[key] for key in segment if key in {"length", *means}}
-        elif not sloped:
-            segment.pop("slope", None)
-        rows.append(row | segment)
-    longest = sorted(rows, key=lambda row: -row["length"])[:most]
-    return _table(sorted(longest, key=lambda row: row["start"]), len(rows), "shorter segment")
+    sloped = any(segment.description.get("slope") for segment in record.segments)
+    for ends, bounds in ((True, True), (False, True), (False, False)):
+        rows = [
+            _place(segment, changes.get(segment.start), ends, bounds)
+            | _described(cells, record, sloped)
+            for segment, cells in longest
+        ]
+        whole = all(len(row.get("label", "")) <= LONGEST_CELL for row in rows)
+        if _width(rows) <= terminal.width and (whole or not ends):
+            break
+    return _table(rows, len(record.segments), "shorter segment")
+
+
+def _place(segment: Segment, change: Change | None, ends: bool, bounds: bool) -> Row:
+    """Its start, and the change there. Labels may also name its end and the interval's bounds."""
+    row: Row = {"start": segment.start}
+    if segment.start_label is not None:
+        row["label"] = segment.start_label + f" to {segment.end_label}" * ends
+    if change is not None:
+        row["95% interval"] = f"{change.lower:,} to {change.upper:,}"
+        if change.lower_label is not None and bounds:
+            row["95% interval"] = f"{change.lower_label} to {change.upper_label}"
+        word = strength(change)
+        row |= {"strength": word} if word else {"P(change)": chance(change.probability)}
+        row |= {"changed": ", ".join(change.variables)} if change.variables else {}
+    return row
+
+
+def _described(cells: Row, record: RecordResult, sloped: bool) -> Row:
+    if record.variables:  # All their columns would not fit a line.
+        means = {f"{each.name}_mean" for each in record.variables[:_MOST_NAMED]}
+        return {key: cells[key] for key in cells if key in {"length", *means}}
+    hidden = ("start", "end") if sloped else ("start", "end", "slope")
+    return {key: cells[key] for key in cells if key not in hidden}
 
 
 def _classes(record: RecordResult) -> Any:
@@ -148,12 +160,23 @@ def _classes(record: RecordResult) -> Any:
     return _table(rows[:MOST_ROWS], len(rows), "smaller one")
 
 
+def _columns(rows: list[Row]) -> dict[str, list[str]]:
+    names = sorted(rows, key=len)[-1] if rows else {}
+    return {name: _shown([row.get(name) for row in rows]) for name in names}
+
+
+def _width(rows: list[Row]) -> int:
+    return sum(2 + max(map(len, [name, *cells])) for name, cells in _columns(rows).items())
+
+
 def _table(rows: list[Row], total: int, rest: str) -> Any:
-    names = list(sorted(rows, key=len)[-1]) if rows else []
-    columns = [_shown([row.get(name) for row in rows]) for name in names]
+    columns = _columns(rows)
     caption = f"and {counted(total - len(rows), rest)}" if total > len(rows) else ""
     return table(
-        list(map(printable, names)), list(zip(*columns, strict=True)), caption, left=["label"]
+        list(map(printable, columns)),
+        list(zip(*columns.values(), strict=True)),
+        caption,
+        left=["label"],
     )
 
 

@@ -64,10 +64,11 @@ class Summary:
 
     def _list(self, record: RecordResult) -> None:
         rank = (len(record.changes), record.length, -self._progress.records)
+        given = self._parameters.get("changes") is not None
         if len(self._listed) < MOST_ROWS:
-            heapq.heappush(self._listed, _Listed(*rank, _cells(record)))
+            heapq.heappush(self._listed, _Listed(*rank, _cells(record, given)))
         elif rank > self._listed[0][:3]:
-            heapq.heapreplace(self._listed, _Listed(*rank, _cells(record)))
+            heapq.heapreplace(self._listed, _Listed(*rank, _cells(record, given)))
 
     def show(self) -> None:
         if self._only is not None:
@@ -118,13 +119,13 @@ def _name(record: RecordResult) -> str:
     return printable(record.id) + region
 
 
-def _cells(record: RecordResult) -> list[Any]:
+def _cells(record: RecordResult, number_given: bool) -> list[Any]:
     return [
         _name(record),
         f"{record.length:,}",
         f"{len(record.changes):,}",
         chance(best_number(record)),
-        no_change(record),
+        "" if number_given else no_change(record),
         strip(record, _STRIP_WIDTH),
         Text("not converged", "yellow") if record.unconverged else "",
     ]

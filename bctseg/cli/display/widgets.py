@@ -13,8 +13,8 @@ from bctseg.cli.display.terminal import terminal
 from bctseg.results.types import RecordResult
 
 MOST_ROWS = 12
+LONGEST_CELL = 30
 
-_LONGEST_CELL = 30
 _FAINTEST = 0.02
 
 
@@ -43,7 +43,7 @@ def table(
     for name in columns:
         if name in left:
             cut: Any = "ellipsis" if terminal.unicode else "crop"
-            grid.add_column(name, max_width=_LONGEST_CELL, overflow=cut)
+            grid.add_column(name, max_width=LONGEST_CELL, overflow=cut)
         else:
             grid.add_column(name, justify="right", no_wrap=True)
     for row in rows:

@@ -94,3 +94,15 @@ def test_a_change_forced_on_noise_seldom_has_evidence():
         for data in ("".join(rng.choice(list("abc"), 200)), rng.normal(size=200))
     ]
     assert np.median(factors) < 0 and np.mean(np.array(factors) > 3) <= 0.05
+
+
+@pytest.mark.filterwarnings("ignore::bctseg.BctsegWarning")
+def test_a_model_whose_evidence_is_only_estimated_has_contrasts_and_no_factor():
+    values = np.random.default_rng(4).gamma(5, np.repeat([1, 6], 30))
+    options = {"model": "moving-sum", "family": "gamma", "changes": 1, "iterations": 50}
+    estimated, exact = (
+        bctseg.fit(values, max_order=order, **options).records[0].changes[0] for order in (2, 0)
+    )
+    assert estimated.log_bayes_factor is None and exact.log_bayes_factor > 5
+    level = estimated.contrasts[0]
+    assert level.after == pytest.approx(values[estimated.position - 1 :].mean(), abs=0.01)
