@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from Bio.Seq import Seq
+from Bio.SeqRecord import SeqRecord
 
 from bctseg.cli.commands.export import command as export
 from bctseg.cli.commands.plot import command as plot
@@ -77,6 +79,21 @@ def test_several_files_are_several_genomes_whose_ids_may_clash():
     assert table[2:] == rows(written(export, "b.tsv", "b.json"))
     with pytest.raises(DataError, match="a and b both have a record 'chr', which BED"):
         written(export, "both.bed", "both.json")
+
+
+def test_an_island_has_one_number_in_its_genome_and_in_every_format():
+    assert [row["number"] for row in rows(written(export, "b.tsv", "b.json"))] == ["1", "2", "3"]
+    for ending in ("bed", "gff3", "islands.fa"):
+        lines = written(export, f"b.{ending}", "b.json").splitlines()
+        assert [line.lstrip(">")[0] for line in lines if "island_3" in line] == ["p"]
+    assert "p;1       3" in written(plot, "map.txt", "b.json", "--region", "p;1")
+
+
+@pytest.mark.parametrize(("shift", "cut"), [(0, False), (160_000, True)])
+def test_a_circle_that_is_cut_through_an_island_draws_a_note(shift, cut):
+    about = {"molecule_type": "DNA", "topology": "circular"}
+    record = SeqRecord(Seq(letters(np.roll(bases(), -shift))), "chr", annotations=about)
+    assert ("--circular joins" in run("islands", input=format(record, "genbank")).stderr) == cut
 
 
 def test_tables_list_genes_and_strands():
@@ -170,6 +187,7 @@ def test_a_saved_result_keeps_opening():
     [
         (["a.json"], "2 islands", True),
         (["b.json"], "in 2 records", True),
+        (["b.json"], "p;1", True),
         (["c.json"], "Records, end to end", False),
         (["a.json", "--region", "chr"], "Position (kb)", False),
         (["a.json", "--region", "chr:140000-180000"], "intA", False),
