@@ -18,7 +18,17 @@ from bctseg.plots.style import SETTINGS, colour
 from bctseg.plots.view import MOST_ROWS, View
 from bctseg.results import types as t
 from tests.process import environment, run
-from tests.results.examples import CIRCLE, CLASSES, EMPTY, NUMBERS, RESULTS, SYMBOLS, TREES, text
+from tests.results.examples import (
+    CIRCLE,
+    CLASSES,
+    EMPTY,
+    NUMBERS,
+    RESULTS,
+    STATES,
+    SYMBOLS,
+    TREES,
+    text,
+)
 
 AWKWARD = "$x^$ <b>&\t[red]\x1b雨"
 SPELT_OUT = "$x^$ <b>&\\t[red]\\x1b雨"
@@ -103,6 +113,27 @@ def test_a_zoom_goes_on_past_the_origin():
     [_, inside] = steps(zoom)
     assert (inside.edges[:-1] + 0.5)[inside.values > 0].tolist() == [190, 202]
     assert zoom.xaxis.get_major_formatter()(202) == "102"
+
+
+def test_a_categorical_series_shows_its_states_its_days_and_its_top_contrast():
+    times = [f"2024-03-{1 + n // 10:02} {n % 10:02}:30:00" for n in range(100)]
+    record = replace(STATES, labels=t.Labels(list(range(101, 201)), times))
+    figure = figure_of(record)
+    [image] = [image for axes in figure.axes for image in axes.images]
+    inked = (image.get_array() < 1).any(axis=2)
+    assert ["".join("#" if on else " " for on in row) for row in inked] == [
+        "# " * 25 + " " + "#" * 49,
+        " #" * 25 + " " * 50,
+    ]
+    assert tuple(image.get_extent()[:2]) == (100.5, 200.5)
+    assert [each.get_text() for each in image.axes.get_yticklabels()] == ["load", "save"]
+    axis = named(figure, "Share of").xaxis
+    ticks = dict(zip(axis.get_ticklocs(), axis.get_ticklabels(), strict=True))
+    assert ticks[111].get_text() == "2024-03-02"
+    said = [each.get_text() for each in figure.texts]
+    assert "after save then load, save goes from 0.80 to 0.10" in said
+    shift = next(axes for axes in figure.axes if "next symbol" in axes.get_xlabel())
+    assert [line.get_xdata()[0] for line in shift.lines] == [0.8, 0.1]
 
 
 def test_dna_shows_gc_content_and_skew():

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
+from bctseg.cli.display.change_summary import ChangeTally, no_change
 from bctseg.cli.display.model_summary import model_facts
 from bctseg.cli.display.terminal import terminal
-from bctseg.cli.display.widgets import MOST_ROWS, chance, facts, strip, table
+from bctseg.cli.display.widgets import LONGEST_CELL, MOST_ROWS, chance, facts, strip, table
+from bctseg.results.phrases import strength
 from bctseg.results.tables import ROW_TABLES, Row
 from bctseg.results.text import counted, printable
-from bctseg.results.types import Diagnostics, RecordResult
+from bctseg.results.types import Change, Diagnostics, RecordResult, Segment
 
 _WIDEST_STRIP = 64
 _MARGIN = 16
@@ -21,12 +23,17 @@ _MOST_NAMED = 3
 
 
 def describe_record(record: RecordResult, number_given: int | None) -> list[Any]:
-    """The answer in a few lines, then its segments or classes."""
+    """The answer in a few lines, its segments or classes, and what differs between them."""
     if not record.scored:
         return [facts({"Changes": "none: there is nothing to score"})]
     lines: dict[str, Any] = {"Changes": _count(record.number or [1.0], len(record.changes))}
     if number_given == len(record.changes):
         lines["Changes"] = Text.assemble((f"{len(record.changes):,}", "bold"), ", as given")
+    tally = ChangeTally()
+    tally.add(record)
+    lines |= tally.facts()
+    if number_given is None and (record.changes or _is_spread_out(record.number or [1.0], 0)):
+        lines["No change"] = f"probability {no_change(record)}"
     if record.changes:
         lines["Where"] = _where(record)
     if record.classes and record.class_number:
@@ -45,7 +52,9 @@ def describe_record(record: RecordResult, number_given: int | None) -> list[Any]
         lines["Posterior"] = Text.assemble(_verdict(record.diagnostics), places)
     else:
         lines["Sampling"] = _sampling(record.diagnostics)
-    return [facts(lines), "", _classes(record) if record.classes else _segments(record)]
+    rows = MOST_ROWS if len(record.segments) <= MOST_ROWS else MOST_ROWS - tally.told
+    parts = _classes(record) if record.classes else _segments(record, rows)
+    return [facts(lines), "", parts, *tally.differences()]
 
 
 def best_number(record: RecordResult) -> float:
@@ -57,15 +66,23 @@ def _entry(distribution: Sequence[float], count: int) -> float:
     return distribution[count] if count < len(distribution) else 0.0
 
 
+def _rivals(distribution: Sequence[float], reported: int) -> list[int]:
+    return [k for k, p in enumerate(distribution) if p >= _WORTH_NAMING and k != reported]
+
+
+def _is_spread_out(distribution: Sequence[float], reported: int) -> bool:
+    many = len(_rivals(distribution, reported)) > _MOST_NAMED
+    return many or _entry(distribution, reported) < _WORTH_NAMING
+
+
 def _count(distribution: Sequence[float], reported: int) -> Text:
     """The count with its rivals, or with its interval when there are too many to name."""
     line = Text.assemble((f"{reported:,}" if reported else "none", "bold"))
-    rivals = [k for k, p in enumerate(distribution) if p >= _WORTH_NAMING and k != reported]
-    if len(rivals) > _MOST_NAMED or _entry(distribution, reported) < _WORTH_NAMING:
+    if _is_spread_out(distribution, reported):
         lower, upper = np.searchsorted(np.cumsum(distribution), [0.025, 0.975])
         return line.append(f" reported; 95% interval of the number: {lower:,} to {upper:,}")
     line.append(f", with probability {chance(distribution[reported])}")
-    if rivals:
+    if rivals := _rivals(distribution, reported):
         named = ", ".join(f"{count:,} with {chance(distribution[count])}" for count in rivals)
         line.append(f"  (or {named})", "dim")
     return line
@@ -106,29 +123,46 @@ def _sampling(diagnostics: Diagnostics) -> Text:
     return Text.assemble(_verdict(diagnostics), f": {effort}\n", (figures, "dim"))
 
 
-def _segments(record: RecordResult) -> Any:
-    """Each segment, with the interval of the change that starts it. Of many, the longest."""
+def _segments(record: RecordResult, most: int) -> Any:
+    """Of many, the longest. Labels give way to positions as far as the screen requires."""
+    pairs = zip(record.segments, ROW_TABLES["segments"].rows(record), strict=True)
+    longest = sorted(pairs, key=lambda pair: -pair[0].length)[:most]
+    longest.sort(key=lambda pair: pair[0].start)
     changes = {change.position: change for change in record.changes}
-    rows, sloped = [], any(segment.description.get("slope") for segment in record.segments)
-    for whole, segment in zip(record.segments, ROW_TABLES["segments"].rows(record), strict=True):
-        row: Row = {"start": segment.pop("start")}
-        if whole.start_label is not None:
-            row["label"] = f"{whole.start_label} to {whole.end_label}"
-        if (change := changes.get(row["start"])) is not None:
-            row["95% interval"] = f"{change.lower:,} to {change.upper:,}"
-            if change.lower_label is not None:
-                row["95% interval"] = f"{change.lower_label} to {change.upper_label}"
-            row["P(change)"] = chance(change.probability)
-            row |= {"changed": ", ".join(change.variables)} if change.variables else {}
-        del segment["end"]
-        if record.variables:  # All their columns would not fit a line.
-            means = {f"{each.name}_mean" for each in record.variables[:_MOST_NAMED]}
-            segment = {key: segment[key] for key in segment if key in {"length", *means}}
-        elif not sloped:
-            segment.pop("slope", None)
-        rows.append(row | segment)
-    longest = sorted(rows, key=lambda row: -row["length"])[:MOST_ROWS]
-    return _table(sorted(longest, key=lambda row: row["start"]), len(rows), "shorter segment")
+    sloped = any(segment.description.get("slope") for segment in record.segments)
+    for ends, bounds in ((True, True), (False, True), (False, False)):
+        rows = [
+            _place(segment, changes.get(segment.start), ends, bounds)
+            | _described(cells, record, sloped)
+            for segment, cells in longest
+        ]
+        whole = all(len(row.get("label", "")) <= LONGEST_CELL for row in rows)
+        if _width(rows) <= terminal.width and (whole or not ends):
+            break
+    return _table(rows, len(record.segments), "shorter segment")
+
+
+def _place(segment: Segment, change: Change | None, ends: bool, bounds: bool) -> Row:
+    """Its start, and the change there. Labels may also name its end and the interval's bounds."""
+    row: Row = {"start": segment.start}
+    if segment.start_label is not None:
+        row["label"] = segment.start_label + f" to {segment.end_label}" * ends
+    if change is not None:
+        row["95% interval"] = f"{change.lower:,} to {change.upper:,}"
+        if change.lower_label is not None and bounds:
+            row["95% interval"] = f"{change.lower_label} to {change.upper_label}"
+        word = strength(change)
+        row |= {"strength": word} if word else {"P(change)": chance(change.probability)}
+        row |= {"changed": ", ".join(change.variables)} if change.variables else {}
+    return row
+
+
+def _described(cells: Row, record: RecordResult, sloped: bool) -> Row:
+    if record.variables:  # All their columns would not fit a line.
+        means = {f"{each.name}_mean" for each in record.variables[:_MOST_NAMED]}
+        return {key: cells[key] for key in cells if key in {"length", *means}}
+    hidden = ("start", "end") if sloped else ("start", "end", "slope")
+    return {key: cells[key] for key in cells if key not in hidden}
 
 
 def _classes(record: RecordResult) -> Any:
@@ -136,12 +170,23 @@ def _classes(record: RecordResult) -> Any:
     return _table(rows[:MOST_ROWS], len(rows), "smaller one")
 
 
+def _columns(rows: list[Row]) -> dict[str, list[str]]:
+    names = sorted(rows, key=len)[-1] if rows else {}
+    return {name: _shown([row.get(name) for row in rows]) for name in names}
+
+
+def _width(rows: list[Row]) -> int:
+    return sum(2 + max(map(len, [name, *cells])) for name, cells in _columns(rows).items())
+
+
 def _table(rows: list[Row], total: int, rest: str) -> Any:
-    names = list(sorted(rows, key=len)[-1]) if rows else []
-    columns = [_shown([row.get(name) for row in rows]) for name in names]
+    columns = _columns(rows)
     caption = f"and {counted(total - len(rows), rest)}" if total > len(rows) else ""
     return table(
-        list(map(printable, names)), list(zip(*columns, strict=True)), caption, left=["label"]
+        list(map(printable, columns)),
+        list(zip(*columns.values(), strict=True)),
+        caption,
+        left=["label"],
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from rich.text import Text
 
+from bctseg.cli.display.change_summary import ChangeTally, no_change
 from bctseg.cli.display.model_summary import ModelTally
 from bctseg.cli.display.progress import Progress
 from bctseg.cli.display.record_summary import best_number, describe_record
@@ -42,7 +43,7 @@ class Summary:
         self._command, self._parameters, self._progress = command, parameters, progress
         self._only: RecordResult | None = None
         self._listed: list[_Listed] = []
-        self._models = ModelTally()
+        self._models, self._strengths = ModelTally(), ChangeTally()
         self._changes = self._changed = self._unconverged = self._longest = self._dna = 0
 
     def watch(self, records: Iterable[RecordResult]) -> Iterator[RecordResult]:
@@ -55,16 +56,19 @@ class Summary:
             self._unconverged += record.unconverged
             self._longest = max(self._longest, record.length)
             self._models.add(record)
+            if record.changes:
+                self._strengths.add(record, _name(record))
             self._dna += record.length * (record.alphabet == list("ACGT"))
             self._list(record)
             yield record
 
     def _list(self, record: RecordResult) -> None:
         rank = (len(record.changes), record.length, -self._progress.records)
+        given = self._parameters.get("changes") is not None
         if len(self._listed) < MOST_ROWS:
-            heapq.heappush(self._listed, _Listed(*rank, _cells(record)))
+            heapq.heappush(self._listed, _Listed(*rank, _cells(record, given)))
         elif rank > self._listed[0][:3]:
-            heapq.heapreplace(self._listed, _Listed(*rank, _cells(record)))
+            heapq.heapreplace(self._listed, _Listed(*rank, _cells(record, given)))
 
     def show(self) -> None:
         if self._only is not None:
@@ -92,7 +96,7 @@ class Summary:
         records = self._progress.records
         found = f"{self._changes:,} in {self._changed:,} of the records"
         lines: dict[str, Any] = {"Changes": Text(found if self._changes else "none", "bold")}
-        lines |= self._models.facts()
+        lines |= self._strengths.facts() | self._models.facts()
         if self._command == "exact":
             lines["Posterior"] = Text("exact", "green")
         elif self._unconverged:
@@ -101,12 +105,13 @@ class Summary:
             lines["Posterior"] = Text("converged in every record", "green")
         if not self._changes:
             return [facts(lines)]
-        columns = ["record", "length", "changes", "P(number)", "where", ""]
+        columns = ["record", "length", "changes", "P(number)", "P(none)", "where", ""]
         listed = sorted(self._listed, key=lambda row: -row.minus_place)
         rows = [row.cells for row in listed if row.changes or records <= MOST_ROWS]
         rest = records - len(rows)
         caption = f"and {counted(rest, 'more record')}, none with more changes" if rest else ""
-        return [facts(lines), "", table(columns, rows, caption, left=("record", "where", ""))]
+        listing = table(columns, rows, caption, left=("record", "where", ""))
+        return [facts(lines), "", listing, *self._strengths.differences()]
 
 
 def _name(record: RecordResult) -> str:
@@ -114,12 +119,13 @@ def _name(record: RecordResult) -> str:
     return printable(record.id) + region
 
 
-def _cells(record: RecordResult) -> list[Any]:
+def _cells(record: RecordResult, number_given: bool) -> list[Any]:
     return [
         _name(record),
         f"{record.length:,}",
         f"{len(record.changes):,}",
         chance(best_number(record)),
+        "" if number_given else no_change(record),
         strip(record, _STRIP_WIDTH),
         Text("not converged", "yellow") if record.unconverged else "",
     ]

@@ -1,10 +1,10 @@
 """The product partition model of Barry and Hartigan, as in the R package bcp."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from bctseg.errors import UsageError
-from bctseg.models.declaration import NUMBERS, Model, NoChange, Setup
-from bctseg.options import Option, Values, real, section
+from bctseg.models.declaration import NUMBERS, Model, NoChange, Setup, SplitGains
+from bctseg.options import PRIORS, Option, Values, real, section
 
 if TYPE_CHECKING:
     from bctseg.models.base import Numbers
@@ -16,7 +16,7 @@ _UP_TO_ONE = real(lambda value: 0 < value <= 1, "above 0 and at most 1")
 class ProductPartition(Model):
     name, reads = "barry-hartigan", NUMBERS
     options = section(
-        "Priors of barry-hartigan", "fit exact",
+        f"{PRIORS} barry-hartigan", "fit exact",
         Option("p0", "P", _UP_TO_ONE,
                f"Upper bound on the probability of a change. Default: {DEFAULT_P0}."),
         Option("w0", "W", _UP_TO_ONE,
@@ -40,6 +40,11 @@ class ProductPartition(Model):
         if model.most_blocks == 1:
             raise NoChange(f"too short to hold a change ({model.size} values; it takes 6)")
         return Setup(model, {"p0": p0, "w0": w0}, scale)
+
+    def split_gains(self, model: Any, changes: Any, settings: Values) -> SplitGains:
+        from bctseg.models.barry_hartigan.splits import split_gains
+
+        return split_gains(model, changes)
 
 
 MODEL = ProductPartition()
