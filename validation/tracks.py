@@ -98,9 +98,7 @@ def _labelled(folder: Path) -> Check:
     for array in ("low", "high"):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*share a position")
-            result = bctseg.fit(
-                folder / f"{array}.tsv.gz", position_column="position", model="auto"
-            )
+            result = bctseg.fit(folder / f"{array}.tsv.gz", position_column="position")
         positions = [change.position for change in result.records[0].changes]
         for line in (folder / f"{array}.labels.tsv").read_text().splitlines()[1:]:
             low, high, label = line.split()

@@ -78,6 +78,14 @@ def test_a_saved_track_is_drawn_in_the_genomes_coordinates(bins):
     assert "85,001" in run("plot", "bins.json", "--region", "chr2:60k-100k").stdout
 
 
+def test_numbers_that_share_a_position_need_no_model_named():
+    values = np.repeat([0.0, 9.0], 20) + np.random.default_rng(0).normal(0, 0.1, 40)
+    lines = (f"{max(10 * n, 10)},{value:.2f}\n" for n, value in enumerate(values))
+    with pytest.warns(UserWarning, match="share a position"):
+        result = bctseg.fit(io.StringIO("at,x\n" + "".join(lines)), position_column="at")
+    assert [change.position for change in result.records[0].changes] == [200]
+
+
 def test_labels_stand_beside_intervals_and_ends():
     values = np.repeat([0.0, 9.0], 20) + np.random.default_rng(0).normal(0, 0.1, 40)
     lines = [f"{1950 + n},{value:.2f}\n" for n, value in enumerate(values)]

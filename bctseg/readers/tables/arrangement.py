@@ -44,6 +44,9 @@ def arranged_records(table: LongTable, origin: Origin) -> list[Record]:
     order = [row for rows in members for row in rows]
     labels = None if table.labels is None else table.labels.take(order).cells
     columns = [column_record(table.id, c.take(order), origin, labels) for _, c in table.values]
+    # Only now, since reading the values may show that they are numbers after all.
+    if table.positions is not None and places is not None:
+        _check_repeats(members, places, table.positions, origin)
     whole = side_by_side(columns, [name for name, _ in table.values])
     records, first = [], 0
     for id, rows in zip(groups, members, strict=True):
@@ -111,10 +114,14 @@ def _by_position(
     ordered = [np.array(group)[places[group].argsort(kind="stable")].tolist() for group in groups]
     if ordered != list(groups):
         origin.note("the rows are put in the order of their positions")
-    repeats = [
-        group[n + 1] for group in ordered for n in np.flatnonzero(np.diff(places[group]) == 0)
-    ]
-    if repeats and (3 * len(repeats) > len(rows) or not origin.wants_numbers or origin.bins):
+    return ordered, places
+
+
+def _check_repeats(groups: list[list[int]], places: Ints, column: Column, origin: Origin) -> None:
+    """A few numbers may share a position. Symbols cannot be averaged."""
+    repeats = [rows[n + 1] for rows in groups for n in np.flatnonzero(np.diff(places[rows]) == 0)]
+    many = 3 * len(repeats) > sum(map(len, groups))
+    if repeats and (many or not origin.wants_numbers or origin.bins):
         cause = "is a position that repeats; if there are several series, give --group-column"
         raise column.error(repeats[0], cause, origin)
     if repeats:
@@ -123,7 +130,6 @@ def _by_position(
             "if there are several series, give --group-column",
             column.line(repeats[0]),
         )
-    return ordered, places
 
 
 def _placed(record: Record, positions: Ints) -> Record:
