@@ -87,6 +87,11 @@ def test_correlated_noise_has_no_change(kind):
     assert positions(segment(CORRELATED[kind](np.random.default_rng(0), 400), model="auto")) == []
 
 
+def test_noise_that_grows_with_the_level_is_judged_on_logs():
+    result = segment(np.exp(arma([0.9])(np.random.default_rng(0), 400) / 3), model="auto")
+    assert (positions(result), result.parameters["log_scale"]) == ([], True)
+
+
 @pytest.mark.parametrize(
     ("values", "changes"),
     [

@@ -14,7 +14,7 @@ from bctseg.models.trend.autoregression import (
     whitening_filters,
 )
 from bctseg.models.trend.model import RegressionModel
-from bctseg.models.trend.shocks import normalised_shocks
+from bctseg.models.trend.shocks import likely_degrees, normalised_shocks, refitted
 from tests.models.helpers import positions, segment
 from validation._noise import arma
 
@@ -139,6 +139,18 @@ def test_the_jacobian_of_a_shock_is_the_slope_of_its_map():
     )
     assert (after[at] - before[at]) / 1e-6 == pytest.approx(np.exp(jacobians[at]), rel=1e-4)
     assert gain > 0 > normalised_shocks(np.random.default_rng(0).normal(size=200), 1e-9, 3)[2]
+
+
+@pytest.mark.parametrize("degrees", [0, 1, 3])
+def test_the_tails_of_shocks_are_recovered(degrees):
+    innovations = arma([], degrees=degrees)(np.random.default_rng(0), 3000)
+    assert likely_degrees(innovations, 1e-9) == degrees
+
+
+def test_coefficients_are_refitted_under_cauchy_shocks():
+    values = 100 + arma([1.0, -0.6], degrees=1)(np.random.default_rng(0), 500)
+    noise = refitted(values, Noise((0.5, -0.5), 0.0, 1), 1e-9)
+    assert -whitening_filters(noise.partials)[-1, 1:] == pytest.approx([1.0, -0.6], abs=0.01)
 
 
 def test_trend_reports_the_level_and_slope_of_each_segment_across_a_gap():
