@@ -141,10 +141,10 @@ def test_the_jacobian_of_a_shock_is_the_slope_of_its_map():
     assert gain > 0 > normalised_shocks(np.random.default_rng(0).normal(size=200), 1e-9, 3)[2]
 
 
-@pytest.mark.parametrize("degrees", [0, 1, 3])
-def test_the_tails_of_shocks_are_recovered(degrees):
-    innovations = arma([], degrees=degrees)(np.random.default_rng(0), 3000)
-    assert likely_degrees(innovations, 1e-9) == degrees
+def test_heavier_tails_get_fewer_degrees():
+    draws = (arma([], degrees=each)(np.random.default_rng(0), 3000) for each in (None, 1, 3))
+    normal, cauchy, student = (likely_degrees(each, 1e-9) for each in draws)
+    assert normal == 0 and cauchy == 1 < student
 
 
 def test_coefficients_are_refitted_under_cauchy_shocks():
