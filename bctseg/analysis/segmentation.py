@@ -1,6 +1,7 @@
 """`fit` and `exact` over a stream of records."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from itertools import chain
 
 from bctseg.errors import DataError, UsageError, blaming
@@ -9,6 +10,10 @@ from bctseg.records import Record
 from bctseg.results.types import RecordResult
 from bctseg.runtime import Reporter, Runtime
 from bctseg.settings import Settings
+
+_MANY_RECORDS = 100
+"""A worker takes about as long to start as this many short records take."""
+_SHORT = 20_000
 
 
 def segment_records(
@@ -22,11 +27,27 @@ def segment_records(
 
         results = classify_records(records, settings, runtime)
     else:
-        results = runtime.stream(lambda one: _segment(one, settings, command, runtime), records)
+        results = _each(records, settings, command, runtime)
     for result in _with_room(results, settings.changes) if settings.changes else results:
         for warning in result.warnings:
             runtime.reporter.warn(f"{result.id}: {warning}")
         yield result
+
+
+def _each(
+    records: Iterable[Record], settings: Settings, command: str, runtime: Runtime
+) -> Iterator[RecordResult]:
+    """On threads, until so many records have come that worker processes pay for the short ones."""
+    from bctseg.workers import Workers
+
+    def segment(numbered: tuple[int, Record]) -> RecordResult:
+        number, record = numbered
+        if runtime.threads > 1 and number >= _MANY_RECORDS and len(record) <= _SHORT:
+            return workers.run(_segment, record, settings, command, runtime=runtime)
+        return _segment(record, settings, command, runtime)
+
+    with closing(Workers()) as workers:
+        yield from runtime.stream(segment, enumerate(records))
 
 
 def _noting_circles(

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from bctseg.inference.draws import Draws
 from bctseg.inference.mcmc.chains import Schedule
-from bctseg.inference.mcmc.convergence import Sample, diagnose
+from bctseg.inference.mcmc.convergence import independent
 from bctseg.inference.mcmc.summaries import summarise
 from bctseg.inference.number import capped
 from bctseg.inference.posterior import Posterior
@@ -28,13 +27,10 @@ def sample_posterior(
         return capped(_over_cells(model, prior, schedule, runtime), prior)
     solved = solve(model, prior, runtime, backward=False)
     rng = np.random.default_rng(schedule.seed)
-    sample = _sample(solved.draws(_length(schedule) * schedule.chains, rng), schedule)
+    draws = solved.draws(_length(schedule) * schedule.chains, rng)
+    sample = independent(draws, schedule.chains, schedule.sampler)
     posterior = summarise(sample, prior.size, *solved.estimate())
-    diagnostics = replace(sample.diagnostics, omitted_mass=0.0)
-    return capped(
-        replace(posterior, number=solved.number, diagnostics=diagnostics, method="recursion-draws"),
-        prior,
-    )
+    return capped(replace(posterior, number=solved.number, method="recursion-draws"), prior)
 
 
 def _over_cells(
@@ -56,9 +52,8 @@ def _over_cells(
     assert posterior.draws is not None
     converged = summed.omitted <= TOLERANCE
     diagnostics = replace(
-        _sample(posterior.draws, schedule).diagnostics,
+        independent(posterior.draws, schedule.chains, schedule.sampler).diagnostics,
         converged=converged,
-        mcse=0.0,
         omitted_mass=summed.omitted,
     )
     posterior = replace(posterior, diagnostics=diagnostics, method="cells")
@@ -73,10 +68,3 @@ def _over_cells(
 
 def _length(schedule: Schedule) -> int:
     return schedule.iterations or -(-_DRAWS // schedule.chains)
-
-
-def _sample(draws: Draws, schedule: Schedule) -> Sample:
-    """Each draw is independent of the last, so nothing needs burning off."""
-    length = len(draws) // schedule.chains
-    runs = [draws.selected(slice(at, at + length)) for at in range(0, len(draws), length)]
-    return diagnose(runs, schedule.sampler, 0, independent=True)

@@ -106,7 +106,7 @@ def located(
     model: SegmentModel, prior: Prior, ranges: Ints, density: Density, runtime: Runtime
 ) -> Segments:
     """Move the ends of each range to their best places within a step, each given the other."""
-    starts, ends, steps = ranges[:, np.argsort(ranges[0], kind="stable")]
+    starts, ends, steps = np.take(ranges, np.argsort(ranges[0], kind="stable"), axis=1)
 
     def swept_from(origins: Ints, near: Ints, radii: Ints, sums: Floats, sign: int) -> Ends:
         lows, highs = np.maximum(near - radii, 0), np.minimum(near + radii, prior.size)

@@ -20,6 +20,7 @@ _MOST_STRETCHES = 200  # Bounds the time of a diagnosis.
 _STEADY = 0.02
 """Counts that vary less than this move no probability by more, and are not watched."""
 _TRACE_POINTS = 250  # Enough for a figure.
+_INDEPENDENT_POINTS = 10  # Their order means nothing.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +40,11 @@ def diagnose(
     runs: Sequence[Draws],
     sampler: str,
     burn_in: int,
-    independent: bool = False,
     watched: Sequence[ArrayLike] = (),
 ) -> Sample:
     """Pool equally long runs, watching the number, the log joint and the changes in each stretch.
 
-    `watched` adds other quantities, each with a row for each chain. `independent` draws come
-    with an exact posterior of the number, and cannot stick anywhere, so less is looked at.
+    `watched` adds other quantities, each with a row for each chain.
     """
     draws, shape = Draws.joined(runs), (len(runs), len(runs[0]))
     counts = draws.counts.reshape(shape)
@@ -53,21 +52,32 @@ def diagnose(
     overall = [counts, np.round(draws.log_joint, 2).reshape(shape), *watched]
     sizes, ratios = [effective_size(x) for x in overall], [r_hat(x) for x in overall]
     doubtful, worst = None, MOST_R_HAT
-    for place, local in () if independent else _stretch_counts(draws):
+    for place, local in _stretch_counts(draws):
         sizes.append(effective_size(local.reshape(shape)))
         ratios.append(r_hat(local.reshape(shape)))
         if ratios[-1] > worst:
             doubtful, worst = place, ratios[-1]
-    errors = _number_errors(counts, independent)
-    variation = 0.0 if independent else 0.4 * float(errors.sum())
+    errors = _number_errors(counts)
+    variation = 0.4 * float(errors.sum())
     ess, ratio = min(sizes), max(ratios)
     converged = ess >= LEAST_ESS and ratio <= MOST_R_HAT and variation <= MOST_VARIATION
-    traces = [_trace(run, _TRACE_POINTS // (5 if independent else 1)) for run in runs]
+    traces = [_trace(run, _TRACE_POINTS) for run in runs]
     diagnostics = Diagnostics(
         converged, sampler, *shape, burn_in, ess, float(errors.max()), ratio, traces
     )
     warnings = [] if converged else [_complaint(diagnostics, variation)]
     return Sample(draws, diagnostics, warnings, doubtful)
+
+
+def independent(draws: Draws, chains: int, sampler: str) -> Sample:
+    """Draws from a recursion, whose posterior of the number is known. Each counts in full."""
+    length = len(draws) // chains
+    step = -(-length // _INDEPENDENT_POINTS)
+    parts = (each.reshape(chains, length)[:, ::step] for each in (draws.counts, draws.log_joint))
+    traces = [Trace(step, *(row.tolist() for row in rows)) for rows in zip(*parts, strict=True)]
+    size = float(len(draws))
+    found = Diagnostics(size >= LEAST_ESS, sampler, chains, length, 0, size, 0.0, 1.0, traces, 0.0)
+    return Sample(draws, found, [] if found.converged else [_complaint(found, 0.0)])
 
 
 def _stretch_counts(draws: Draws) -> Iterator[tuple[int, Floats]]:
@@ -85,12 +95,12 @@ def _stretch_counts(draws: Draws) -> Iterator[tuple[int, Floats]]:
             yield int(places[(cuts[at] + cuts[at + 1]) // 2]), local.astype(np.float64)
 
 
-def _number_errors(counts: np.ndarray, independent: bool) -> Floats:
+def _number_errors(counts: np.ndarray) -> Floats:
     """The Monte Carlo error of the probability of each count that was drawn."""
     values, times = np.unique(counts, return_counts=True)
     shares = times / counts.size
     sizes = np.full(len(values), float(counts.size))
-    for at in () if independent else np.flatnonzero(np.minimum(shares, 1 - shares) > 0.002):
+    for at in np.flatnonzero(np.minimum(shares, 1 - shares) > 0.002):
         sizes[at] = effective_size(counts == values[at])
     return np.sqrt(shares * (1 - shares) / sizes)
 

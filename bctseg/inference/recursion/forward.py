@@ -47,8 +47,11 @@ class ForwardBackward:
         """The jointly most probable places of the most probable number, and their log joint."""
         count, end = int(self.number.argmax()), self.prior.size
         changes, log_joint = np.empty(count, np.int64), self.whole
+        viterbi = self.forward.viterbi
+        if len(viterbi) < count:
+            viterbi = recurse(self.model, self.prior, viterbi[0], count, lambda _: None).viterbi
         for row in reversed(range(count)):
-            terms = self.forward.viterbi[row, :end] + self._scores(0, end, end)
+            terms = viterbi[row, :end] + self._scores(0, end, end)
             changes[row] = end = int(terms.argmax())
             if row == count - 1:
                 log_joint = float(terms[end]) - self.prior.log_placements(count)
@@ -173,6 +176,8 @@ def _tables(
 
         def table(mirrored: bool) -> Table:
             overflow = -np.inf if mirrored else tilt
-            return recurse(model, prior, firsts[mirrored], cap, tick, mirrored, overflow)
+            # Forward alone is for short records. Few have two changes, and so need the maxima.
+            maxima = backward and not mirrored
+            return recurse(model, prior, firsts[mirrored], cap, tick, mirrored, overflow, maxima)
 
         return runtime.map(table, sides)

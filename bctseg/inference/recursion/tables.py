@@ -77,8 +77,9 @@ def recurse(
     tick: Callable[[float], None],
     mirrored: bool = False,
     tilt: float = -np.inf,
+    maxima: bool = True,
 ) -> Table:
-    """The table that grows from `first_row`. A mirrored one has no Viterbi table.
+    """The table that grows from `first_row`. Without `maxima`, its Viterbi table is that row.
 
     With a `tilt`, one more row sums all longer segmentations, at that log cost a further change.
     """
@@ -86,7 +87,7 @@ def recurse(
         tick(1)
         return Table(first[None], first[None], np.zeros((0, 0, 2), np.int64))
     sums = np.full((rows + 2 * (tilt > -np.inf), len(first)), -np.inf)
-    viterbi = np.full((1 if mirrored else rows, len(first)), -np.inf)
+    viterbi = np.full((rows if maxima else 1, len(first)), -np.inf)
     sums[0] = viterbi[0] = first
     steps = [Step(prior, sums[:-1], sums[1:], False, tilt)]
     if len(viterbi) > 1:

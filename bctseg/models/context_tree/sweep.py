@@ -136,7 +136,7 @@ def _feed(
                 at = present[k]
                 some_nodes[k], some_slots[k], some_below[k] = nodes[at], slots[at], below[at]
             some = (some_nodes, some_slots, some_below)
-            _update_level(found, some, scratch, parent, prior, cells, odds, kind)
+            _update_level(np.int64(found), some, scratch, parent, prior, cells, odds, kind)
             for k in range(found):
                 at = present[k]
                 nodes[at], below[at] = some_nodes[k], some_below[k]
