@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from bctseg.analysis.changes.findings import Finding
 from bctseg.arrays import Ints
 from bctseg.inference.posterior import Posterior
+from bctseg.readers.alphabets import PROTEIN
 from bctseg.records import MISSING, Record
+from bctseg.results.states import state_text
 from bctseg.results.types import Change, Composition, Labels, Locations, RecordResult, Segment
 
 _Columns = Mapping[str, int | float | None]
@@ -14,6 +17,7 @@ _Columns = Mapping[str, int | float | None]
 _COMPOSITION_BINS = 1000
 _NARROWEST_BIN = 10
 _MOST_LABELS = 2000
+_MOST_STATES = 20_000
 _NUCLEOTIDES = (set("ACGT"), set("ACGU"), set("SW"))
 
 
@@ -23,19 +27,23 @@ def assemble(
     posterior: Posterior,
     descriptions: Sequence[_Columns],
     circular: bool = False,
+    findings: Sequence[Finding] = (),
 ) -> RecordResult:
     """`offsets[t]` is where scored position t stands in `record.values`.
 
-    There is a description for each segment. On a circle, description i is of the segment that
-    starts at change i, and one that crosses the origin becomes the first and the last row.
+    There is a finding for each change, and a description for each segment. On a circle,
+    description i is of the segment that starts at change i, and one that crosses the origin
+    becomes the first and the last row.
     """
 
     def coordinate(scored: int) -> int:
         return int(record.coordinates(offsets[scored]))
 
     changes = [
-        _change(record, coordinate(at), coordinate(lower), coordinate(upper), chance)
-        for at, (lower, upper, chance) in zip(posterior.changes, posterior.intervals, strict=True)
+        _change(record, coordinate(at), coordinate(lower), coordinate(upper), chance, finding)
+        for at, (lower, upper, chance), finding in zip(
+            posterior.changes, posterior.intervals, findings, strict=True
+        )
     ]
     if circular and changes:
         turn = np.argsort([change.position for change in changes])
@@ -66,15 +74,20 @@ def assemble(
         warnings=warnings,
         method=posterior.method,
         window=record.window,
+        states=_states(record),
     )
 
 
-def _change(record: Record, position: int, lower: int, upper: int, probability: float) -> Change:
+def _change(
+    record: Record, position: int, lower: int, upper: int, probability: float, finding: Finding
+) -> Change:
     if record.window:  # Averaging hid where the change lies within the windows on either side.
         lower = max(lower - record.window // 2, record.start + 1)
         upper = min(upper + record.window // 2, record.end)
     label, lower_label, upper_label = map(record.label_at, (position, lower, upper))
-    return Change(position, lower, upper, probability, label, lower_label, upper_label)
+    return Change(
+        position, lower, upper, probability, label, lower_label, upper_label, None, *finding
+    )
 
 
 def segments_of(
@@ -112,6 +125,14 @@ def composition_of(record: Record, bins: int = _COMPOSITION_BINS) -> Composition
     grid = grid.reshape(-1, width)
     counts = np.stack([(grid == code).sum(axis=1) for code in range(len(record.alphabet))], axis=1)
     return Composition(width, counts / np.maximum(1, counts.sum(axis=1, keepdims=True)))
+
+
+def _states(record: Record) -> str | None:
+    """Not for residues, whose order no one reads off a figure."""
+    if not record.alphabet or not 0 < len(record) <= _MOST_STATES or record.edges is not None:
+        return None
+    residues = set(record.alphabet) in (*_NUCLEOTIDES, set("RY"), set(PROTEIN.symbols))
+    return None if residues else state_text(record.values)
 
 
 def _labels(record: Record) -> Labels | None:

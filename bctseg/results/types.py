@@ -14,11 +14,36 @@ FORMAT_VERSION = 1
 
 
 @dataclass(frozen=True)
+class Contrast:
+    """One thing that differs across a change, with its `share` of the evidence for differing.
+
+    For symbols it is the probability of `symbol` after `context`, which is oldest first and has
+    so many visits on each side. For numbers it is a `quantity`, with 95% intervals.
+    """
+
+    before: float
+    after: float
+    share: float
+    context: list[str] | None = None
+    symbol: str | None = None
+    before_visits: int | None = None
+    after_visits: int | None = None
+    quantity: str | None = None
+    before_lower: float | None = None
+    before_upper: float | None = None
+    after_lower: float | None = None
+    after_upper: float | None = None
+    variable: str | None = None
+
+
+@dataclass(frozen=True)
 class Change:
     """The first position of a new segment, with a 95% credible interval.
 
     `probability` is that of at least one change in the interval. On a circle, an interval
     across the origin has `lower > upper`. Of several `variables`, it names those that changed.
+    `log_bayes_factor` weighs its two segments against their union, with its position summed out.
+    `contrasts` come best first, and are absent from the earliest saved results.
     """
 
     position: int
@@ -29,6 +54,8 @@ class Change:
     lower_label: str | None = None
     upper_label: str | None = None
     variables: list[str] | None = None
+    log_bayes_factor: float | None = None
+    contrasts: list[Contrast] | None = None
 
 
 @dataclass(frozen=True)
@@ -179,7 +206,8 @@ class RecordResult:
     `number[k]` is the probability of k changes and `class_number[k]` that of k classes.
     `parameters` holds values that were chosen from this record's data. `method` names the
     inference that made it, and is absent from the earliest saved results. `window` is the number of
-    bases over which a track was averaged; `scored` then counts windows.
+    bases over which a track was averaged; `scored` then counts windows. `states` spells out a short
+    series of categories, as `results/states.py` says.
     """
 
     id: str
@@ -209,6 +237,7 @@ class RecordResult:
     island_probability: IslandProbability | None = None
     window: int | None = None
     variables: list[Variable] | None = None
+    states: str | None = None
 
     @property
     def end(self) -> int:

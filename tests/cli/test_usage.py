@@ -7,7 +7,8 @@ import pytest
 
 from bctseg.cli.failures import exit_status
 from bctseg.cli.main import COMMANDS, group
-from bctseg.settings import ReadOptions, Settings
+from bctseg.options import flag
+from bctseg.settings import ReadOptions, Settings, options_of
 from bctseg.version import __version__
 from tests.process import environment, needs, path_with_command, run
 
@@ -29,6 +30,18 @@ def test_help_has_examples_that_parse_and_loads_nothing_heavy(name):
         values = command(name).make_context(name, arguments).params
         if name in ("fit", "exact"):
             ReadOptions.among(values, numeric=Settings.among(values).numeric)
+
+
+@pytest.mark.parametrize("name", ["fit", "exact"])
+def test_help_fits_two_screens_and_the_full_help_has_every_option(name):
+    short, full = (
+        run(name, option, env=environment(COLUMNS=80)).stdout for option in ("--help", "--help-all")
+    )
+    assert len(short.splitlines()) <= 48 and "--help-all" in short
+    assert short.index("--column") < short.index("--beta")
+    for row in options_of(name).values():
+        assert flag(row.name) in full.split()
+        assert (flag(row.name) in short.split()) != row.section.startswith("Priors"), row.name
 
 
 def test_whole_numbers_may_be_written_as_people_write_them():

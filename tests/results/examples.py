@@ -46,6 +46,17 @@ CLASSES = replace(
     class_number=[0.0, 0.25, 0.75],
 )
 TREES = t.RecordResult("a", 1, 14, 13, ["0", "1"], [t.Segment(1, 14, trees=[TREE])])
+STATES = replace(
+    SYMBOLS,
+    alphabet=["load", "save"],
+    states="01" * 25 + "." + "0" * 49,
+    changes=[
+        t.Change(
+            151, 149, 152, 0.875, log_bayes_factor=4.25,
+            contrasts=[t.Contrast(0.8, 0.1, 0.75, ["save", "load"], "save", 25, 24)],
+        )
+    ],
+)  # fmt: skip
 NUMBERS = t.RecordResult(
     id="n",
     start=1,
@@ -68,6 +79,7 @@ EMPTY = t.RecordResult("e", 1, 0, 0, ["0", "1"], [], number=[1.0])
 
 RESULTS = {
     "symbols": t.Result("fit", {"model": "context-tree"}, [EMPTY, SYMBOLS]),
+    "states": t.Result("fit", {"model": "context-tree"}, [STATES]),
     "circle": t.Result("exact", {"model": "context-tree", "circular": True}, [CIRCLE]),
     "classes": t.Result("fit", {"model": "context-tree", "classes": 2}, [CLASSES]),
     "trees": t.Result("map-trees", {"model": "context-tree"}, [TREES]),
