@@ -27,6 +27,9 @@ CASES: dict[str, Callable[[np.random.Generator], str]] = {
     "a step within a few bases of a run": lambda rng: (
         _bases(rng, _LENGTH // 2, 0.4) + "T" * 20 + _bases(rng, _LENGTH // 2, 0.6)
     ),
+    "a change with two places": lambda rng: "".join(
+        _bases(rng, length, gc) for length, gc in ((4100, 0.3), (90, 0.7), (90, 0.3), (4000, 0.7))
+    ),
     "many weak changes": lambda rng: "".join(
         _bases(rng, _LENGTH // 16, 0.5 + 0.12 * (-1) ** k) for k in range(16)
     ),

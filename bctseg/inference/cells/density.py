@@ -24,7 +24,10 @@ _NEAR = 0.25
 """Starts share a sweep if they are this close, relative to their distance from the cell."""
 _LEAST_SHARE = 0.05
 """A group of starts gets no sweep of its own if it matters less than this to a cell."""
+_LOG_NO_SHARE = -5.0
 _MOST_GROUPS = 8
+_MOVED = 1.5
+"""Expected changes between a start and a cell, if no more than one would have to move."""
 
 
 class Density(NamedTuple):
@@ -93,7 +96,8 @@ def _side(
     _node_sums(graph, edge_masses, log_rate, sums, log_masses, np.empty(widest))
     leaders, weights = np.full((count, _MOST_GROUPS), -1), np.empty((count, _MOST_GROUPS))
     reach = np.zeros(count, np.int64)
-    nodes = (bounds, log_masses, np.zeros(count), reach)
+    masses = np.exp(log_masses)
+    nodes = (bounds, log_masses, masses, np.cumsum(masses), np.zeros(count), reach)
     _group_starts(graph, edge_masses, nodes, leaders, weights, np.empty((2, widest)))
     cells, slots = np.nonzero(leaders >= 0)
     order = np.argsort(leaders[cells, slots], kind="stable")
@@ -160,22 +164,22 @@ def _group_starts(
 ) -> None:
     """For each cell, a few starts to sweep from, and the log share of α that each stands for.
 
-    A start matters by its share of α at the cell's place, plus the probability that its segment
-    runs past the cell: elsewhere in a wide cell, that one takes over. Cells go from last to
-    first, and prefer a sweep that passes them anyway. `reach[i]` gets the end of i's sweep.
+    A start matters by its share of α at the cell's place. Elsewhere in a wide cell another may take
+    over: one whose segment runs past the cell, or would end there if one change moved. Cells go
+    from last to first, and prefer a sweep that passes them anyway. `reach[i]` gets the end of i's.
     """
-    bounds, log_masses, covering, reach = nodes
+    bounds, log_masses, node_masses, passed, covering, reach = nodes
     needs, shares = scratch[0], scratch[1]
     for j in range(len(log_masses) - 1, 0, -1):
         sources = graph.sources[graph.rows[j] : graph.rows[j + 1]]
         masses = edge_masses[graph.rows[j] :]
         for k in range(len(sources)):
             shares[k] = exp(masses[k] - log_masses[j])
-        mass = exp(log_masses[j])
         for k in range(len(sources)):
             i = np.uint32(sources[k])
-            needs[k] = shares[k] + covering[i] if masses[k] > NEVER / 2 else 0.0
-            covering[i] += shares[k] * mass
+            other = node_masses[i] if passed[j - 1] - passed[i] < _MOVED else covering[i]
+            needs[k] = shares[k] + other if masses[k] > NEVER / 2 else 0.0
+            covering[i] += shares[k] * node_masses[j]
         groups, largest = 0, 0
         for _ in range(2 * leaders.shape[1] if bounds[j + 1] - bounds[j] > 1 else 0):
             best, most = -1, 0.0
@@ -193,14 +197,17 @@ def _group_starts(
                 low -= 1
             while high < len(sources) and graph.places[sources[high]] - origin <= radius:
                 high += 1
-            top, need, total = NEVER, 0.0, 0.0
+            top, need, total, own = NEVER, 0.0, 0.0, needs[best]
             for k in range(low, high):
                 top = max(top, masses[k] if needs[k] else NEVER)
             for k in range(low, high):
                 total += exp(masses[k] - top) if needs[k] else 0.0
                 need, needs[k] = need + needs[k], 0.0
             if need >= _LEAST_SHARE or reach[leader] or not groups:
-                leaders[j, groups], weights[j, groups] = leader, top + log(total) - log_masses[j]
+                weight = top + log(total) - log_masses[j]
+                if weight < _LOG_NO_SHARE:  # Then its sum here says little of where it does matter.
+                    weight = min(weight, masses[best] - log_masses[j] + log(need / own))
+                leaders[j, groups], weights[j, groups] = leader, weight
                 reach[leader] = max(reach[leader], bounds[j + 1] - 1)
                 largest = groups if weights[j, groups] > weights[j, largest] else largest
                 groups += 1

@@ -135,6 +135,7 @@ def _weigh(graph: Graph, prior: Prior) -> None:
 
 @lean_kernel
 def _list_sources(firsts: Ints, rows: Ints, sources: Ids) -> None:
+    """The start of each range of a band, as `Band.starts` gives it but in half the memory."""
     for j in range(len(firsts)):
         for k in range(j - firsts[j]):
             sources[np.uint64(rows[j] + k)] = firsts[j] + k

@@ -67,7 +67,8 @@ def _mixed(
     segments = Graph(cells.places, cells.log_widths, none, np.empty(0, np.int32), np.empty(0))
     if prior.most < 2:
         return Summed(cells, logs, number, segments, draws, graphs)
-    circle, masses = Circle(model, prior, layout, runtime), np.zeros(1)
+    circle = Circle(model, prior, layout, runtime)
+    masses: Floats = np.zeros(1)
     shares = normalised(circle.log_totals(log_slope(prior, changes), runtime))[0]
     order = np.argsort(-shares, kind="stable")
     # A limit on the number can favour a first change that the rate does not.
@@ -82,7 +83,7 @@ def _mixed(
             own, log_own = number_of(solution, prior)
             log_total = np.logaddexp(log_total, log_own)
             share = math.exp(log_own - log_total)
-            number = np.polynomial.polynomial.polyadd((1 - share) * number, share * own)
+            number = _added((1 - share) * number, share * own)
             masses = (1 - share) * masses + share * np.exp(solution.log_masses)
             segments = solution.graph
             if solution.mean * share > LEAST_MASS / len(order) or not graphs:
@@ -95,6 +96,11 @@ def _mixed(
         segments = segments.selected(segments.scores > UNLIKELY)
     draws = _shuffled(draws, rng.permutation(amount))
     return Summed(cells, logs, number, segments, draws, graphs)
+
+
+def _added(one: Floats, other: Floats) -> Floats:
+    size = max(len(one), len(other))
+    return np.pad(one, (0, size - len(one))) + np.pad(other, (0, size - len(other)))
 
 
 def _shuffled(draws: Draws, order: Ints) -> Draws:

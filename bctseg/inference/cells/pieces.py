@@ -4,19 +4,20 @@ A change hardly depends on what lies some dozen changes away. So a piece finds t
 and segments for its middle, in as many rounds as it alone needs, and in little memory.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
+from bctseg.inference.cells.draws import drawn
 from bctseg.inference.cells.graph import NEVER, Graph, graph_of
 from bctseg.inference.cells.grids import Grids
 from bctseg.inference.cells.layout import PASSED, banded
 from bctseg.inference.cells.partition import Cells
 from bctseg.inference.cells.refine import KEPT_LOG_MASS, Refined, refine_from
-from bctseg.inference.cells.solve import solve
+from bctseg.inference.cells.solve import log_slope, solve
 from bctseg.inference.cells.start import first_changes
 from bctseg.inference.prior import Prior
 from bctseg.models.band import Band
@@ -26,7 +27,9 @@ from bctseg.runtime import Runtime
 
 PIECE = 320
 """Changes of the first segmentation in the middle of a piece, at least."""
-_OVERLAP = 3 * PASSED
+_RATE_TOLERANCE = 0.7
+"""Pieces are refined anew if the weight of a change proves to be off by more nats than this."""
+_MOST_STARTS = 4
 
 
 class _Middle(NamedTuple):
@@ -42,34 +45,66 @@ class _Middle(NamedTuple):
     worst: tuple[float, int]
 
 
+@dataclass(frozen=True)
+class _AtRate(Prior):
+    """The prior within a piece: each change weighs what it does in the whole record."""
+
+    log_rate: float = 0.0
+
+    def log_count_weights(self, first: int, last: int) -> Floats:
+        return self.log_rate * np.arange(first, last + 1.0)
+
+
 def refine(model: SegmentModel, prior: Prior, runtime: Runtime, coarseness: float) -> Refined:
     """Cells for the whole record, and the solution on them."""
     grids = Grids(model, runtime)
     with runtime.reporter.task("finding a first segmentation"):
         changes = first_changes(grids, prior, runtime)
-    count = len(changes) // PIECE
-    if count < 2 or prior.known is not None or prior.most < 2 * len(changes):
-        return refine_from(changes, grids, prior, coarseness, runtime)
-    del grids
+    for _ in range(_MOST_STARTS):
+        if len(changes) < 2 * PIECE or prior.known is not None or prior.most < 2 * len(changes):
+            return refine_from(changes, grids, prior, coarseness, runtime)
+        grids, log_rate = Grids(model, runtime), log_slope(prior, len(changes))
+        refined = _in_pieces(model, prior, (changes, log_rate), coarseness, runtime)
+        if abs(refined.solution.log_rate - log_rate) < _RATE_TOLERANCE:
+            return refined
+        changes = refined.cells.places[drawn(refined.solution, 1, np.random.default_rng(0)).changes]
+    return replace(refined, omitted=1.0)
+
+
+def _in_pieces(
+    model: SegmentModel,
+    prior: Prior,
+    start: tuple[Ints, float],
+    coarseness: float,
+    runtime: Runtime,
+) -> Refined:
+    changes, log_rate = start
     stops = np.concatenate([[0], changes, [prior.size]])
     logs = np.full(prior.size + 1, NEVER)
 
-    def middle(span: tuple[int, int]) -> _Middle:
-        first, last = max(span[0] - _OVERLAP, 0), min(span[1] + _OVERLAP, len(stops) - 1)
+    def middle(span: tuple[int, int], overlap: int = 3 * PASSED) -> _Middle:
+        first, last = max(span[0] - overlap, 0), min(span[1] + overlap, len(stops) - 1)
         origin, size = int(stops[first]), int(stops[last] - stops[first])
         bounds = np.array([_between(stops, k) for k in span]) - origin
         refined = refine_from(
             stops[first + 1 : last] - origin,
             Grids(Stretch(model, origin, size), runtime),
-            replace(prior, size=size, cap=None),
+            _AtRate(size, prior.spaced, min_length=prior.min_length, log_rate=log_rate),
             coarseness,
             runtime,
             bounds,
         )
+        # The first segmentation may have had many changes in an overlap that has few.
+        sides = np.split(refined.solution.masses(), np.searchsorted(refined.cells.bounds, bounds))
+        if (first and sides[0].sum() < PASSED) or (
+            last < len(stops) - 1 and sides[2].sum() < PASSED
+        ):
+            return middle(span, 4 * overlap)
         logs[slice(*(bounds + origin))] = refined.logs[slice(*bounds)]
         tick(1)
         return _middle(refined, origin, bounds)
 
+    count = len(changes) // PIECE
     marks = np.arange(count + 1) * (len(stops) - 1) // count
     with runtime.reporter.task("refining pieces", count) as tick:
         middles = runtime.map(middle, pairwise(marks.tolist()))

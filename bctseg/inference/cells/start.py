@@ -1,5 +1,7 @@
 """A first segmentation, from which cells are refined."""
 
+import math
+
 import numpy as np
 
 from bctseg.arrays import Ints
@@ -39,7 +41,7 @@ def first_changes(grids: Grids, prior: Prior, runtime: Runtime) -> Ints:
     rows = np.searchsorted(ends[order], np.arange(len(places) + 1))
     sources = starts[order].astype(np.int32)
     graph = Graph(places, np.zeros(len(places)), rows, sources, scores[order])
-    penalty = 0.0
+    penalty = math.log(_STEP / step)
     while True:
         best = forward(graph, np.zeros(1), None, -penalty, maximum=True)
         if best.table[-1, 0] <= NEVER:
