@@ -36,6 +36,17 @@ def test_fit_finds_both_modes_of_lambdas_third_change():
     assert [near(record, 37942), near(record, 38340)] == pytest.approx([0.40, 0.27], abs=0.02)
 
 
+def test_fit_agrees_with_exact_within_the_bins_of_lambda():
+    """The first change has a second, lesser mode 70 bases before its best place."""
+    (exact,), (fit,) = (run(LAMBDA, threads=2).records for run in (bctseg.exact, bctseg.fit))
+    edges = np.arange(0, 49_000, 25)
+    truth, found = (
+        np.histogram(each.locations.position, edges, weights=each.locations.probability)[0]
+        for each in (exact, fit)
+    )
+    assert found == pytest.approx(truth, abs=0.02)
+
+
 def test_every_reference_case(outside):
     for name, case in json.loads((outside / "reference" / "exact.json").read_text()).items():
         words = case["options"].split()

@@ -14,7 +14,6 @@ from bctseg.inference.cells.number import number_of
 from bctseg.inference.cells.opening import LONGEST_WHOLE, from_lines
 from bctseg.inference.cells.partition import Cells, cells_for, runs
 from bctseg.inference.cells.posterior import Sampling, Summed
-from bctseg.inference.cells.scan import LEAST_MASS
 from bctseg.inference.cells.solve import UNLIKELY, log_slope, solve
 from bctseg.inference.draws import Draws
 from bctseg.inference.number import normalised
@@ -23,6 +22,8 @@ from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
 _MOST_ROUNDS = 6
+_LEAST_SHARE = 1e-4
+"""First changes that together hold less of the posterior than this are left out."""
 
 
 def on_circle(
@@ -73,7 +74,7 @@ def _mixed(
     order = np.argsort(-shares, kind="stable")
     # A limit on the number can favour a first change that the rate does not.
     if prior.known is None and prior.cap is None and prior.size > LONGEST_WHOLE:
-        order = order[: np.searchsorted(np.cumsum(shares[order]), 1 - LEAST_MASS) + 1]
+        order = order[: np.searchsorted(np.cumsum(shares[order]), 1 - _LEAST_SHARE) + 1]
     with runtime.reporter.task("summing round the circle", len(order)) as tick:
         for first in circle.firsts[order]:
             tick(1)
@@ -86,7 +87,7 @@ def _mixed(
             number = _added((1 - share) * number, share * own)
             masses = (1 - share) * masses + share * np.exp(solution.log_masses)
             segments = solution.graph
-            if solution.mean * share > LEAST_MASS / len(order) or not graphs:
+            if solution.mean * share > _LEAST_SHARE / len(order) or not graphs:
                 graphs.append(solution.likely())
             if fresh := rng.binomial(amount, share):
                 kept = _shuffled(draws, rng.permutation(amount)[fresh:])

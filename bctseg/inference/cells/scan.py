@@ -20,10 +20,8 @@ from bctseg.inference.prior import Prior
 from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
-LEAST_MASS = 1e-4
-"""A segment that is this probable gets cells of its own."""
 LOG_FLOOR = math.log(1e-6)
-"""Segments less probable than this are not looked for."""
+"""A segment that is this probable gets cells, since with others like it it may be far more so."""
 _FLANK = 5.0
 """An end of a segment may lie wherever it is within this many nats of its best place."""
 
@@ -67,7 +65,7 @@ class Segments(NamedTuple):
 
     def likely(self) -> "Segments":
         """Those that deserve cells of their own."""
-        return self.selected(self.log_masses > math.log(LEAST_MASS))
+        return self.selected(self.log_masses > LOG_FLOOR)
 
     def spans(self) -> Ints:
         """Rows of the bounds of their starts, and of their ends."""

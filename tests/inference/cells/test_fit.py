@@ -79,6 +79,13 @@ def test_hundreds_of_changes_whole_and_in_pieces(monkeypatch):
     joined.assert_called_once()
 
 
+def test_pieces_do_not_end_at_changes_that_only_the_start_has(monkeypatch):
+    data = blocks(8, 3, 1500, 0.05)
+    monkeypatch.setattr(pieces, "PIECE", 40)
+    monkeypatch.setattr(pieces, "first_changes", lambda *_: np.arange(30, 4480, 30))
+    assert_close(compared(data, depth=1))
+
+
 def test_cells_that_miss_a_repeat_say_so_and_where(monkeypatch):
     values = np.random.default_rng(5).integers(4, size=9000)
     values[3000:3030] = 0

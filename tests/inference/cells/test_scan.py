@@ -38,7 +38,7 @@ def test_grids_hold_the_evidence_of_their_ranges():
 
 
 def test_the_density_within_wide_cells_is_that_of_the_recursion():
-    ones = np.repeat([0.4, 0.6, 0.45], 1500)
+    ones = np.repeat([0.46, 0.54, 0.46], 2500)
     model = model_of(np.random.default_rng(1).random(len(ones)) < ones, 2, 1)
     prior = Prior(model.size)
     refined = refine(model, prior, Runtime(), 0.05)
