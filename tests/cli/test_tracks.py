@@ -1,5 +1,6 @@
 """Tracks and long tables, from the command line to each kind of output."""
 
+import io
 import json
 import subprocess
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import bctseg
 from tests.process import fasta, needs, run
 from validation.tracks import rearranged
 
@@ -39,6 +41,13 @@ def test_aligned_reads_show_a_deletion_and_a_duplication_and_nothing_else():
     assert "is averaged in windows of" in done.stderr
 
 
+@pytest.mark.parametrize("edges", [(50_000, 80_000), (50_013, 80_777)])
+def test_a_few_runs_with_no_noise_count_for_their_length(edges):
+    runs = zip((0, *edges), (*edges, 200_000), (2, 3, 2), strict=True)
+    text = io.StringIO("".join(f"chr1\t{start}\t{end}\t{n}\n" for start, end, n in runs))
+    assert [each.position - 1 for each in bctseg.fit(text).records[0].changes] == list(edges)
+
+
 @pytest.fixture
 def bins():
     levels = np.repeat([0.0, 2.0, 0.0], 40) + np.random.default_rng(0).normal(0, 0.1, 120)
@@ -67,6 +76,14 @@ def test_tabix_takes_the_segments_and_the_levels(bins):
 def test_a_saved_track_is_drawn_in_the_genomes_coordinates(bins):
     assert json.loads(Path("bins.json").read_text())["parameters"]["model"] == "auto"
     assert "85,001" in run("plot", "bins.json", "--region", "chr2:60k-100k").stdout
+
+
+def test_numbers_that_share_a_position_need_no_model_named():
+    values = np.repeat([0.0, 9.0], 20) + np.random.default_rng(0).normal(0, 0.1, 40)
+    lines = (f"{max(10 * n, 10)},{value:.2f}\n" for n, value in enumerate(values))
+    with pytest.warns(UserWarning, match="share a position"):
+        result = bctseg.fit(io.StringIO("at,x\n" + "".join(lines)), position_column="at")
+    assert [change.position for change in result.records[0].changes] == [200]
 
 
 def test_labels_stand_beside_intervals_and_ends():

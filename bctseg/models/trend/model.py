@@ -18,13 +18,12 @@ from bctseg.arrays import Floats, Ints
 from bctseg.models.gaussian.model import length_terms
 from bctseg.models.numeric.base import level_variance
 from bctseg.models.numeric.lines import LineModel, Lines
-from bctseg.models.numeric.scale import NormalPrior, Scale, tied
+from bctseg.models.numeric.scale import MEDIAN_STEP, NormalPrior, Scale
 from bctseg.models.numeric.sums import comoment, log_gammas, product_sums, split_sums
 from bctseg.models.trend.autoregression import Noise, whitening_filters
 from bctseg.models.trend.shocks import normalised_shocks
 
 _VALUE, _VALUE_SQUARED, _TIME, _TIME_SQUARED, _PRODUCT = range(0, 10, 2)
-_TIE = 1e-3
 
 
 class RegressionModel(LineModel):
@@ -50,9 +49,9 @@ class RegressionModel(LineModel):
         self._terms = length_terms(self.size, scale, self.prior) + by_length(np.log(filters[:, 0]))
         values, times = (_whitened(each, filters[-1]) for each in (self.standard, self.times))
         jacobians = np.zeros(self.size)
-        if noise.heavy_tails:
+        if noise.degrees:
             values[order:], jacobians[order:], _ = normalised_shocks(
-                values[order:], rounding / scale.unit
+                values[order:], rounding / scale.unit, noise.degrees
             )
         self._jacobians = np.append(0, np.cumsum(jacobians))
         sums = [split_sums(values), product_sums(values, values)]
@@ -71,7 +70,7 @@ class RegressionModel(LineModel):
 
     def evidence_around(self, pivot: int, others: Ints) -> Floats:
         evidence = _around(self._data, self._constants, self._terms, pivot, others)
-        if self.noise.heavy_tails:
+        if self.noise.degrees:
             # A head is scored as it stands: at a change, a jump is no shock.
             ends = np.maximum(others, pivot)
             firsts = np.minimum(np.minimum(others, pivot) + len(self.noise.partials), ends)
@@ -116,9 +115,9 @@ def _scale(values: Floats, taps: Floats, sloped: bool, rounding: float) -> Scale
     innovations = _whitened(values - centre, taps)[len(taps) - 1 :]
     if sloped and len(innovations) > 2:
         innovations = np.diff(innovations) / math.sqrt(3)
-    # Filtering parts equal values by rounding errors, which would let the units decide what ties.
-    innovations = tied(innovations, _TIE * rounding)
-    noise = Scale.of(innovations).unit if np.ptp(innovations) > 1e-290 else 0.0
+    # Among ties, the few steps are changes and not noise. `rounding` speaks for the ties.
+    steps = np.abs(np.diff(innovations))
+    noise = float(np.median(steps)) / MEDIAN_STEP if len(steps) else 0.0
     unit = math.hypot(noise, rounding * float(np.linalg.norm(taps)))
     standard = (values - centre) / unit
     return Scale(centre, unit, float(standard.mean()), float(standard.var()))
