@@ -72,15 +72,17 @@ class _Mute(Reporter):
 
 def _serve() -> None:
     jobs, answers, runtime = sys.stdin.buffer, sys.stdout.buffer, Runtime(1, _Mute())
-    while jobs.peek(1):  # type: ignore[attr-defined]
-        function, arguments = pickle.load(jobs)
+    while True:
+        try:
+            function, arguments = pickle.load(jobs)
+        except EOFError:
+            os._exit(0)  # The interpreter's teardown is slow.
         try:
             answer = pickle.dumps((True, function(*arguments, runtime)))
         except Exception:
             answer = pickle.dumps((False, None))
         answers.write(answer)
         answers.flush()
-    os._exit(0)  # The interpreter's teardown is slow.
 
 
 if __name__ == "__main__":

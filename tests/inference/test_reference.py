@@ -19,8 +19,13 @@ def near(record, position):
     return record.locations.probability[np.abs(record.locations.position - position) <= 60].sum()
 
 
-def test_exact_on_lambda():
-    (record,) = bctseg.exact(LAMBDA, max_changes=10, threads=2).records
+@pytest.fixture(scope="module")
+def exact():
+    return bctseg.exact(LAMBDA, max_changes=10, threads=2).records[0]
+
+
+def test_exact_on_lambda(exact):
+    record = exact
     assert record.number == pytest.approx(LAMBDA_NUMBER, abs=1e-8)
     assert record.log_evidence == pytest.approx(-65501.18926981164, abs=1e-6)
     assert record.log_evidence_no_change == pytest.approx(-66098.33718382087, abs=1e-6)
@@ -36,9 +41,9 @@ def test_fit_finds_both_modes_of_lambdas_third_change():
     assert [near(record, 37942), near(record, 38340)] == pytest.approx([0.40, 0.27], abs=0.02)
 
 
-def test_fit_agrees_with_exact_within_the_bins_of_lambda():
+def test_fit_agrees_with_exact_within_the_bins_of_lambda(exact):
     """The first change has a second, lesser mode 70 bases before its best place."""
-    (exact,), (fit,) = (run(LAMBDA, threads=2).records for run in (bctseg.exact, bctseg.fit))
+    (fit,) = bctseg.fit(LAMBDA, threads=2).records
     edges = np.arange(0, 49_000, 25)
     truth, found = (
         np.histogram(each.locations.position, edges, weights=each.locations.probability)[0]

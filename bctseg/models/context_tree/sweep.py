@@ -119,11 +119,11 @@ def _feed(
         for i in range(size):
             t = np.uint64(first + step * (done + i))
             nodes[i], slots[i], below[i] = leaf[t], _COUNTS + symbols[t], 1.0 / prior[0]
-        found = 0
+        found = size - size  # A literal 0 would have `_update_level` compiled twice.
         for level in range(len(level_start) - 2, -1, -1):
             kind = (level == prior[1], level_start[level + 1] - level_start[level] > _CACHED_NODES)
             if found < size:
-                found, lowest = 0, level_start[level]
+                found, lowest = size - size, level_start[level]
                 for i in range(size):
                     present[np.uint64(found)] = i
                     found += nodes[i] >= lowest
@@ -136,7 +136,7 @@ def _feed(
                 at = present[k]
                 some_nodes[k], some_slots[k], some_below[k] = nodes[at], slots[at], below[at]
             some = (some_nodes, some_slots, some_below)
-            _update_level(np.int64(found), some, scratch, parent, prior, cells, odds, kind)
+            _update_level(found, some, scratch, parent, prior, cells, odds, kind)
             for k in range(found):
                 at = present[k]
                 nodes[at], below[at] = some_nodes[k], some_below[k]

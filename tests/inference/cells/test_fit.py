@@ -80,9 +80,9 @@ def test_hundreds_of_changes_whole_and_in_pieces(monkeypatch):
 
 
 def test_pieces_do_not_end_at_changes_that_only_the_start_has(monkeypatch):
-    data = blocks(8, 3, 1500, 0.05)
-    monkeypatch.setattr(pieces, "PIECE", 40)
-    monkeypatch.setattr(pieces, "first_changes", lambda *_: np.arange(30, 4480, 30))
+    data = blocks(8, 3, 500, 0.1)
+    monkeypatch.setattr(pieces, "PIECE", 24)
+    monkeypatch.setattr(pieces, "first_changes", lambda *_: np.arange(30, 1480, 30))
     assert_close(compared(data, depth=1))
 
 
