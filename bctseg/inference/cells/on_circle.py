@@ -14,7 +14,6 @@ from bctseg.inference.cells.number import number_of
 from bctseg.inference.cells.opening import LONGEST_WHOLE, from_lines
 from bctseg.inference.cells.partition import Cells, cells_for, runs
 from bctseg.inference.cells.posterior import Sampling, Summed
-from bctseg.inference.cells.scan import LEAST_MASS
 from bctseg.inference.cells.solve import UNLIKELY, log_slope, solve
 from bctseg.inference.draws import Draws
 from bctseg.inference.number import normalised
@@ -23,6 +22,8 @@ from bctseg.models.base import SegmentModel
 from bctseg.runtime import Runtime
 
 _MOST_ROUNDS = 6
+_LEAST_SHARE = 1e-4
+"""First changes that together hold less of the posterior than this are left out."""
 
 
 def on_circle(
@@ -67,12 +68,13 @@ def _mixed(
     segments = Graph(cells.places, cells.log_widths, none, np.empty(0, np.int32), np.empty(0))
     if prior.most < 2:
         return Summed(cells, logs, number, segments, draws, graphs)
-    circle, masses = Circle(model, prior, layout, runtime), np.zeros(1)
+    circle = Circle(model, prior, layout, runtime)
+    masses: Floats = np.zeros(1)
     shares = normalised(circle.log_totals(log_slope(prior, changes), runtime))[0]
     order = np.argsort(-shares, kind="stable")
     # A limit on the number can favour a first change that the rate does not.
     if prior.known is None and prior.cap is None and prior.size > LONGEST_WHOLE:
-        order = order[: np.searchsorted(np.cumsum(shares[order]), 1 - LEAST_MASS) + 1]
+        order = order[: np.searchsorted(np.cumsum(shares[order]), 1 - _LEAST_SHARE) + 1]
     with runtime.reporter.task("summing round the circle", len(order)) as tick:
         for first in circle.firsts[order]:
             tick(1)
@@ -82,10 +84,10 @@ def _mixed(
             own, log_own = number_of(solution, prior)
             log_total = np.logaddexp(log_total, log_own)
             share = math.exp(log_own - log_total)
-            number = np.polynomial.polynomial.polyadd((1 - share) * number, share * own)
+            number = _added((1 - share) * number, share * own)
             masses = (1 - share) * masses + share * np.exp(solution.log_masses)
             segments = solution.graph
-            if solution.mean * share > LEAST_MASS / len(order) or not graphs:
+            if solution.mean * share > _LEAST_SHARE / len(order) or not graphs:
                 graphs.append(solution.likely())
             if fresh := rng.binomial(amount, share):
                 kept = _shuffled(draws, rng.permutation(amount)[fresh:])
@@ -95,6 +97,11 @@ def _mixed(
         segments = segments.selected(segments.scores > UNLIKELY)
     draws = _shuffled(draws, rng.permutation(amount))
     return Summed(cells, logs, number, segments, draws, graphs)
+
+
+def _added(one: Floats, other: Floats) -> Floats:
+    size = max(len(one), len(other))
+    return np.pad(one, (0, size - len(one))) + np.pad(other, (0, size - len(other)))
 
 
 def _shuffled(draws: Draws, order: Ints) -> Draws:
