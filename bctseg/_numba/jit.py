@@ -31,6 +31,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _IMPORT = re.compile(rb"^from (bctseg[\w.]*) import", re.MULTILINE)
 _DIGEST_SIZE = hashlib.sha256().digest_size
 _LOCK_PATIENCE = 60
+_LEAN = {"contract", "reassoc", "nsz", "nnan"}
 
 
 def kernel(function: Function) -> Function:
@@ -43,7 +44,12 @@ def lean_kernel(function: Function) -> Function:
 
     Its sums and maxima vectorise, and its slices cost no reference counting.
     """
-    return _compiled(function, {"contract", "reassoc", "nsz", "nnan"}, _nrt=False)
+    return _compiled(function, _LEAN, _nrt=False)
+
+
+def lean_part(function: Function) -> Function:
+    """A `lean_kernel` that is compiled into its callers, when passing its arrays would cost most."""
+    return _compiled(function, _LEAN, _nrt=False, forceinline=True)
 
 
 def inlined(function: Function) -> Function:

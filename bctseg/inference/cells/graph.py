@@ -64,11 +64,15 @@ def band_evidence(model: SegmentModel, band: Band, runtime: Runtime) -> Floats:
 
 
 def _parts(band: Band) -> Iterator[tuple[int, int]]:
-    """Runs of ends. A part goes over its first ranges' places again, so it has far more ends."""
+    """Runs of ends. A part goes over its first ranges' positions again, so it has far more ends,
+    and as many ranges as it has such positions."""
     low, count = 0, len(band.places)
     while band.rows[low] < band.rows[-1]:
         low = int(np.searchsorted(band.rows, band.rows[low], "right")) - 1
         full = int(np.searchsorted(band.rows, band.rows[low] + _PART))
+        if full < count:
+            again = int(band.places[full] - band.places[band.firsts[full]])
+            full = int(np.searchsorted(band.rows, band.rows[low] + max(_PART, 2 * again)))
         high = min(count, max(full, low + 4 * (low - int(band.firsts[low]))))
         yield low, high
         low = high

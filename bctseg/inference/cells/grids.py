@@ -1,5 +1,6 @@
 """The evidence of ranges on grids of every scale, for the first guess and for the scan."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ RATIO = 4
 SHORTEST = 2
 LONGEST = RATIO * SHORTEST + 1
 """A grid answers for ranges of `SHORTEST` steps or more, but fewer than this."""
+_FEW_POINTS = 64
+"""A grid of so few has every range scored, in one pass that serves the coarser grids too."""
 _TILE = 1 << 15
 _KEPT_POINTS = 1 << 23
 """A grid of more points is scored anew each time, since its tables would fill the memory."""
@@ -37,6 +40,9 @@ class Grids:
         steps = [1]
         while steps[-1] * (LONGEST - 1) < model.size:
             steps.append(steps[-1] * RATIO)
+        self._coarse_step = min(step for step in steps if model.size <= _FEW_POINTS * step)
+        self._coarse: tuple[Band, Floats] | None = None
+        self._lock = threading.Lock()
         self.tiles = [
             Tile(step, low, min(low + _TILE, points))
             for step in steps
@@ -63,10 +69,21 @@ class Grids:
         if missing.any():
             band = Band.of(places[first:stop], np.arange(len(missing)) - LONGEST * missing)
             ends = band.ends()
-            table[first + ends, ends - band.starts() - 1] = band_evidence(
-                self.model, band, self._runtime
-            )
+            table[first + ends, ends - band.starts() - 1] = self._scored(band, tile.step)
             known |= wanted
             if size <= _KEPT_POINTS * tile.step:
                 self._tables[tile] = table, known
         return table
+
+    def _scored(self, band: Band, step: int) -> Floats:
+        if step < self._coarse_step:
+            return band_evidence(self.model, band, self._runtime)
+        with self._lock:
+            if self._coarse is None:
+                size = self.model.size
+                places = np.append(np.arange(0, size, self._coarse_step), size)
+                every = Band.of(places, np.zeros(len(places), np.int64))
+                self._coarse = every, band_evidence(self.model, every, self._runtime)
+        every, evidence = self._coarse
+        points = np.searchsorted(every.places, band.places)
+        return evidence[every.rows[points[band.ends()]] + points[band.starts()]]

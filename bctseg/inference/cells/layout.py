@@ -14,6 +14,8 @@ PASSED = 6
 """A segment may pass over this many expected changes. The scan looks for longer ones."""
 _LEAST_REACH, _MOST_REACH = 16, 2048
 """Bounds on that in cells."""
+_FEW_CELLS = 1024
+"""So few are all joined, which costs less than the scan for longer segments."""
 
 Pairs = tuple[Ints, Ints]
 
@@ -77,6 +79,8 @@ def banded(cells: Cells, masses: Floats, likely: Pairs) -> Layout:
     """A band that passes over `PASSED` of these masses, and holds the `likely` ranges."""
     own, passed = np.arange(len(masses)), np.cumsum(masses)
     firsts = np.minimum(own - _LEAST_REACH, np.searchsorted(passed, passed - PASSED))
+    if len(masses) <= _FEW_CELLS:
+        firsts[:] = 0
     np.minimum.at(firsts, cells.holding(likely[1]), cells.holding(likely[0]))
     band = Band.of(cells.places, np.maximum(firsts, own - _MOST_REACH))
     return Layout(cells, band, (own[:0], own[:0]))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bctseg._numba.jit import lean_kernel
+from bctseg._numba.jit import lean_kernel, lean_part
 from bctseg._numba.vector_math import log, log_add
 from bctseg.arrays import Codes, Floats, Ids, Ints
 from bctseg.models.band import Band
@@ -56,7 +56,7 @@ def band_evidence(
     sizes = np.where(reach <= np.arange(count - 1), np.diff(places), 0)
     items = np.empty((2, 2, sizes.sum()), dtype=np.uint32)
     _list_items(offsets, places, sizes, items[0])
-    data = (values, items, reach, prior, _log_gamma_tables(prior.symbols))
+    data = (values, items, reach, prior, _log_gamma_tables(prior.symbols), _pairs(prior))
     room = int((np.arange(2, count + 1) - reach).sum()) + 1
 
     def subtree(level: int, low: int, high: int) -> _Path:
@@ -94,6 +94,17 @@ def _log_gamma_tables(symbols: int) -> Floats:
     return np.pad(np.cumsum(steps, axis=1), ((0, 0), (1, 0))).astype(np.float64)
 
 
+@lru_cache(maxsize=8)
+def _pairs(prior: TreePrior) -> Floats:
+    """`[same symbol, nodes shared]`: log Pw·m² of two occurrences. 0 nodes stands for all.
+
+    Pw = β·Pe + (1 − β)·Pw of the next node, and once they part, Pw·m² = 1.
+    """
+    own = np.array([[1.0], [3.0]]) * prior.symbols / (prior.symbols + 2)
+    parted = np.exp(prior.log_split * np.arange(1, prior.depth + 1))
+    return np.log(own + (1 - own) * np.append(0.0, parted))
+
+
 @lean_kernel
 def _list_items(offsets: Ints, places: Ints, sizes: Ints, items: Unsigned) -> None:
     """The offset and the gap of the first `sizes[gap]` positions of each gap."""
@@ -114,7 +125,9 @@ def _walk(data: tuple, path: _Path, top: int) -> None:
         if child < prior.symbols:
             path.next_child[level] += 1
             low, high = path.bounds[level, child], path.bounds[level, child + 1]
-            if high - low > 1:
+            if high - low == 2:
+                _add_pair(data, path, level, low)
+            elif high - low > 2:
                 _enter(data, path, level + 1, low, high)
                 level += path.used[level + 1] > 0
             continue
@@ -125,13 +138,13 @@ def _walk(data: tuple, path: _Path, top: int) -> None:
         level -= 1
 
 
-@lean_kernel
+@lean_part
 def _enter(data: tuple, path: _Path, level: int, low: int, high: int) -> None:
     """Lay out a node's table, count its occurrences by gap, and sort them among its children.
 
     Occurrences stay in order of position. A range holds gaps g <= h only if `reach[h] <= g`.
     """
-    values, items, reach, prior, _ = data
+    values, items, reach, prior = data[:4]
     symbols, one = prior.symbols, np.uint64(1)
     offsets, gaps = items[level & 1, 0, low:high], items[level & 1, 1, low:high]
     counts, bounds, used_gaps = path.counts[level], path.bounds[level], path.gaps[level]
@@ -188,7 +201,7 @@ def _enter(data: tuple, path: _Path, level: int, low: int, high: int) -> None:
         cursors[branch] += 1
 
 
-@lean_kernel
+@lean_part
 def _weigh(prior: TreePrior, log_gamma: Floats, path: _Path, level: int) -> None:
     """Turn a node's table from Σ log Pw of its children into log(β·Pe + (1 − β)·Π Pw)."""
     used, symbols = path.used[level], prior.symbols
@@ -213,6 +226,40 @@ def _weigh(prior: TreePrior, log_gamma: Floats, path: _Path, level: int) -> None
             table[k] = log_add(stop + own[k], split + table[k])
 
 
+@lean_part
+def _add_pair(data: tuple, path: _Path, level: int, low: int) -> None:
+    """Add a child of two occurrences to its parent's table. Most nodes are such, or have one.
+
+    Both follow one path for some levels, and each node on it has the same Pe.
+    """
+    values, items, reach, prior, _, pairs = data
+    offsets, gaps = items[(level + 1) & 1, 0], items[(level + 1) & 1, 1]
+    if reach[gaps[low + 1]] > gaps[low]:
+        return
+    one, other, shared = offsets[low], offsets[low + 1], level + 1
+    while shared < prior.depth and values[one - shared - 1] == values[other - shared - 1]:
+        shared += 1
+    value = pairs[int(values[one] == values[other]), shared - level if shared < prior.depth else 0]
+    above, firsts, table = path.gaps[level], path.firsts[level], path.tables[level]
+    stop = p = _rank(above, path.used[level], gaps[low]) + 1
+    while above[p - 1] < gaps[low + 1]:
+        p += 1
+    while p <= path.used[level] and firsts[p] < stop:
+        at = np.uint64(path.origins[level, p])
+        for q in range(np.uint64(firsts[p]), np.uint64(stop)):
+            table[at + q] += value
+        p += 1
+
+
+@lean_part
+def _rank(rising: Unsigned, count: int, value: int) -> int:
+    """How many of the first `count` are below the `value`."""
+    below = 0
+    for k in range(count):
+        below += rising[k] < value
+    return below
+
+
 @lean_kernel
 def _large_factor(count: int, symbols: int, total: bool) -> float:
     """What `_log_gamma_tables` would hold for a larger count, by Stirling's series."""
@@ -224,7 +271,7 @@ def _large_factor(count: int, symbols: int, total: bool) -> float:
     return gamma - 0.5 * math.log(math.pi)
 
 
-@lean_kernel
+@lean_part
 def _hand_up(child: _Path, parent: _Path, level: int) -> None:
     """Add the finished table of `child` at `level` to that of `parent` at the level above."""
     used, gaps, table, origins = (
