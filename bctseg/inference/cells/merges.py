@@ -21,6 +21,8 @@ from bctseg.runtime import Runtime
 
 _GROUP_MASS = 0.5
 """Cells that hold this many changes together are one point of the grid."""
+_MOST_POINTS = 200
+"""Every range between so many points can be scored."""
 
 
 class Merges(NamedTuple):
@@ -33,14 +35,35 @@ class Merges(NamedTuple):
 def merges(
     model: SegmentModel, prior: Prior, layout: Layout, density: Density, runtime: Runtime
 ) -> Merges:
-    """Those that pass over up to twice as many changes as the band does."""
+    """Those of any length: dozens of changes may be worth dropping together, though no fewer are.
+
+    Where changes are many, the longest are looked for between only some of them.
+    """
+    mass = float(density.masses.sum()) / _MOST_POINTS
+    grids = [(_GROUP_MASS, _MOST_POINTS + 2)]
+    if mass > _GROUP_MASS:
+        grids = [(_GROUP_MASS, int(2 * PASSED / _GROUP_MASS)), (mass, _MOST_POINTS + 2)]
+    found = [_on_grid(model, prior, (layout, density), *grid, runtime) for grid in grids]
+    return Merges(*(np.hstack(parts) for parts in zip(*found, strict=True)))
+
+
+def _on_grid(
+    model: SegmentModel,
+    prior: Prior,
+    solved: tuple[Layout, Density],
+    mass: float,
+    reach: int,
+    runtime: Runtime,
+) -> Merges:
+    """A point of the grid is the likeliest position among cells that hold this `mass`."""
+    layout, density = solved
     cells, passed = layout.cells, np.cumsum(density.masses)
-    last, marks = len(passed) - 1, np.arange(0, passed[-1], _GROUP_MASS)
+    last, marks = len(passed) - 1, np.arange(0, passed[-1], mass)
     firsts = np.union1d(np.searchsorted(passed, marks, "right"), (0, 1, last))
     firsts = firsts[firsts <= last]
     groups = np.searchsorted(firsts, np.arange(last + 1), "right")
     nodes = np.lexsort((-density.logs[cells.peaks], groups))[firsts]
-    band = Band.of(cells.peaks[nodes], np.arange(len(nodes)) - int(2 * PASSED / _GROUP_MASS))
+    band = Band.of(cells.peaks[nodes], np.arange(len(nodes)) - reach)
     i, j = band.starts(), band.ends()
     apart = ~layout.joins(nodes[i], nodes[j])
     if not apart.any():
@@ -52,8 +75,13 @@ def merges(
     logs += density.before[starts] + widths[i] + density.after[ends] + widths[j]
     logs += _fewer(prior, density.log_rate, passed[-1], passed[nodes[j] - 1] - passed[nodes[i]])
     likely = apart & (logs > LOG_FLOOR)
-    bounds, i, j = cells.bounds[np.append(firsts, last + 1)], i[likely], j[likely]
-    spans = np.stack([bounds[i], bounds[i + 1] - 1, bounds[j], bounds[j + 1] - 1])
+    likely &= logs >= np.sort(logs[likely])[-_MOST_POINTS:].min(initial=0.0)
+    # Of a larger group, only the cells around its point are joined.
+    near = np.searchsorted(passed, passed[nodes] + _GROUP_MASS * np.array([[-1], [1]]))
+    lows = cells.bounds[np.clip(near[0], firsts, nodes)]
+    highs = cells.bounds[np.clip(near[1] + 1, nodes + 1, np.append(firsts[1:], last + 1))] - 1
+    i, j = i[likely], j[likely]
+    spans = np.stack([lows[i], highs[i], lows[j], highs[j]])
     return Merges(spans, np.exp(np.minimum(logs[likely], 0)))
 
 
