@@ -4,10 +4,12 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest import mock
 
 import numpy as np
 
 import bctseg
+from bctseg.inference.cells import start
 from bctseg.results.types import RecordResult
 from validation import references
 from validation._misleading import CASES
@@ -57,6 +59,23 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
     yield Check(f"{title}: the same map_log_joint", str(same), "all", same == len(gaps))
     yield Check(f"{title}: converged", str(converged), "all", converged == len(gaps))
     yield _within_omitted(title, gaps)
+    yield _from_another_start(data)
+
+
+def _from_another_start(data: Path) -> Check:
+    """Whole chromosomes are too long for `exact`, but a missed mode would depend on the start."""
+    chromosomes = bctseg.read(data / "yeast_r64.fa.gz")
+    usual = bctseg.fit(chromosomes, threads=2).records
+    with mock.patch.multiple(start, _STEP=4096, _FEWEST_POINTS=64):
+        other = bctseg.fit(chromosomes, threads=2).records
+    apart = [gap(references.summary(a), b).variation for a, b in zip(usual, other, strict=True)]
+    close = sum(variation <= 2 * _MOST_VARIATION for variation in apart)
+    return Check(
+        "yeast chromosomes from a start with far fewer changes: the same posterior of the number",
+        f"{close} of {len(apart)}; total variations up to {max(apart):.3f}",
+        f"all within {2 * _MOST_VARIATION}",
+        close == len(apart),
+    )
 
 
 def misled(sequence: str) -> Gap:

@@ -48,7 +48,7 @@ def lean_kernel(function: Function) -> Function:
 
 
 def lean_part(function: Function) -> Function:
-    """A `lean_kernel` that is compiled into its callers, when passing its arrays would cost most."""
+    """A `lean_kernel` that is compiled into its callers, since passing its arrays is slow."""
     return _compiled(function, _LEAN, _nrt=False, forceinline=True)
 
 

@@ -60,6 +60,7 @@ def refine_from(
     """
     model = grids.model
     layout, guess, done = around(changes, prior), float(len(changes)), 0
+    beyond = False
     while True:
         done += 1
         late = done > _EARLY_ROUNDS or not len(changes)
@@ -79,7 +80,10 @@ def refine_from(
             found = located(model, prior, ranges, density, runtime)
             missed = _missed(found, layout, density)
             omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution)
-        if (late and omitted <= TOLERANCE / 2) or done == _MOST_ROUNDS:
+        # A segment beyond the band has few rivals in the graph, until the band has been laid anew.
+        beyond, was_beyond = _beyond_band(solution, layout) > TOLERANCE, beyond
+        settled = late and omitted <= TOLERANCE / 2 and (was_beyond or not beyond)
+        if settled or done == _MOST_ROUNDS:
             coarsest = cells.coarseness(density.masses).max()
             omitted = min(1.0, omitted + _ROUNDING_SHARE * min(float(coarsest), coarseness))
             return Refined(cells, solution, density.logs, found.likely().cuts(), omitted, doubtful)
@@ -116,6 +120,14 @@ def _omitted(
     place = starts[own.argmax()] if (own > NEVER).any() else places[worst]
     shift = (abs(errors.sum()) + 2 * masses.sum()) / max(1.0, math.sqrt(solution.mean) / 2)
     return float(min(1.0, max(local.max(), 0.4 * shift))), int(place)
+
+
+def _beyond_band(solution: Solution, layout: Layout) -> float:
+    """The expected number of segments that only the `extra` edges allow."""
+    graph, likely = solution.graph, np.flatnonzero(solution.log_masses > KEPT_LOG_MASS)
+    ends = np.searchsorted(graph.rows, likely, "right") - 1
+    outside = graph.sources[likely] < layout.band.firsts[ends]
+    return float(np.exp(solution.log_masses[likely[outside]]).sum())
 
 
 def _settled(ranges: Ints, layout: Layout, density: Density) -> np.ndarray:

@@ -7,6 +7,11 @@ import pytest
 
 import bctseg
 from bctseg.inference.cells import opening, pieces, refine
+from bctseg.inference.cells.density import density_of
+from bctseg.inference.cells.graph import graph_of
+from bctseg.inference.cells.layout import around
+from bctseg.inference.cells.merges import merges
+from bctseg.inference.cells.solve import solve
 from bctseg.inference.fit import sample_posterior
 from bctseg.inference.mcmc.chains import Schedule
 from bctseg.inference.prior import Prior
@@ -84,6 +89,19 @@ def test_pieces_do_not_end_at_changes_that_only_the_start_has(monkeypatch):
     monkeypatch.setattr(pieces, "PIECE", 24)
     monkeypatch.setattr(pieces, "first_changes", lambda *_: np.arange(30, 1480, 30))
     assert_close(compared(data, depth=1))
+
+
+def test_the_scan_finds_a_segment_that_passes_over_dozens_of_changes():
+    """The cells allow no segment to pass over more than one of them."""
+    model = model_of([int(bit) for bit in blocks(9, 40, 150, 0.0)], 2, 0)
+    prior = Prior(model.size)
+    layout = around(np.arange(150, 5900, 150), prior)
+    graph = graph_of(model, prior, layout.band, layout.cells.log_widths, layout.extra, Runtime())
+    density = density_of(
+        model, prior, layout.cells, solve(graph, prior, 39, True, Runtime()), Runtime()
+    )
+    spans = merges(model, prior, layout, density, Runtime()).spans
+    assert (spans[2] - spans[1]).max() > 5000
 
 
 def test_cells_that_miss_a_repeat_say_so_and_where(monkeypatch):
