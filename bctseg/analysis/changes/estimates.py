@@ -68,6 +68,8 @@ def estimates(data: Numbers, setup: Setup, changes: Ints) -> dict[str, Estimates
         if lines is not None and sloped:
             slopes = _sides(lines.slopes), _sides(lines.slope_variances)
             found["slope"] = _normal(*slopes, scale.unit)
+        else:
+            found["level"] = _weighed_by_data(found["level"], fit)
         return found | {"spread": _spread(fit, abs(scale.unit)), "dependence": _dependence(fit)}
 
 
@@ -120,6 +122,17 @@ def _variance_of_mean(fit: _Residuals) -> Floats:
     pooled = np.sum(fit.freedom * fit.sd**2) / max(fit.freedom.sum(), 1)
     noise = np.where(fit.freedom >= _FEWEST_FOR_SPREAD, fit.sd**2, pooled)
     return noise * (1 + fit.correlation) / (1 - fit.correlation) / (fit.freedom + 1)
+
+
+def _weighed_by_data(level: Estimates, fit: _Residuals) -> Estimates:
+    """A clear step weighs at least what the two means alone say, as the spread does.
+
+    A model's prior widens the level of a short segment that lies far from the rest, such as a
+    deletion. Whether there is a step stays the model's word, since only it knows of drift.
+    """
+    plain = _normal(_sides(fit.mean), _sides(_variance_of_mean(fit))).z
+    greater = (np.abs(level.z) >= Z_95) & (np.abs(plain) > np.abs(level.z))
+    return level._replace(z=np.where(greater, plain, level.z))
 
 
 def _spread(fit: _Residuals, unit: float) -> Estimates:

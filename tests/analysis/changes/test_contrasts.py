@@ -170,3 +170,14 @@ def test_spread_and_dependence_are_those_of_each_segment_alone():
         assert found["spread"].values[place] == pytest.approx(part.std(ddof=1))
         assert found["dependence"].values[place] == pytest.approx(r + (1 + 3 * r) / len(part))
     assert np.isnan([found[name].values[1, 0] for name in ("spread", "dependence")]).all()
+
+
+@pytest.mark.parametrize("model", ["gaussian", "autoregressive"])
+@pytest.mark.parametrize(("length", "depth"), [(6, 0.0), (40, 0.1)])
+def test_a_deletion_is_a_change_of_level_although_its_noise_goes_too(model, length, depth):
+    means = np.repeat([30, depth, 30], [300, length, 300])
+    values = np.random.default_rng(11).gamma(50, means / 50)
+    changes = bctseg.exact(values, model=model).records[0].changes
+    assert [change.position for change in changes] == [301, 301 + length]
+    for change in changes:
+        assert [each.quantity for each in change.contrasts[:2]] == ["level", "spread"]
