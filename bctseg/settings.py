@@ -32,13 +32,20 @@ class ReadOptions(Values):
     """How to turn input into records. `numeric` asks for numbers instead of symbols.
 
     `or_numbers` takes numbers only from a track, or where they cannot be symbols.
+    `advised_model` is the one that messages name for numbers.
     """
 
     rows = _rows("fit", INPUT)
 
-    def __init__(self, numeric: bool = False, or_numbers: bool = False, **values: Any) -> None:
+    def __init__(
+        self,
+        numeric: bool = False,
+        or_numbers: bool = False,
+        advised_model: str = DEFAULT_FOR_NUMBERS,
+        **values: Any,
+    ) -> None:
         super().__init__(**values)
-        self.numeric, self.or_numbers = numeric, or_numbers
+        self.numeric, self.or_numbers, self.advised_model = numeric, or_numbers, advised_model
         for name in ("alphabet", "bins"):
             if numeric and getattr(self, name) is not None:
                 raise UsageError(f"{flag(name)} makes symbols, so it needs --model context-tree")
@@ -132,6 +139,9 @@ def possible_settings(values: Mapping[str, Any]) -> tuple[list[Settings], ReadOp
     if not possible:
         raise refusals[0]
     reading = possible[0][1].replace(or_numbers=len(possible) > 1)
+    if values.get("classes") is not None:
+        pooling = (n for n, m in MODELS.items() if m.reads == NUMBERS and "classes" in m.names)
+        reading = reading.replace(advised_model=next(pooling))
     return [settings for settings, _ in possible], reading
 
 

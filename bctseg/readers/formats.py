@@ -128,7 +128,8 @@ def _track(head: bytes, blocks: Iterator[bytes], origin: Origin) -> Iterator[Ent
 def _check_track(kind: str, origin: Origin) -> None:
     origin.refuse_options_of_tables(kind)
     if not (origin.options.numeric or origin.options.or_numbers):
-        raise origin.error(f"{kind} holds numbers, not symbols; use fit or exact with --model auto")
+        remedy = f"use fit or exact with --model {origin.options.advised_model}"
+        raise origin.error(f"{kind} holds numbers, not symbols; {remedy}")
 
 
 def _records(read: Callable[[Origin], list[Record]], origin: Origin) -> Iterator[Entry]:

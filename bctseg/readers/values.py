@@ -22,7 +22,6 @@ from bctseg.records import MISSING, Record
 
 _PLAIN_NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")
 _FEWEST_COUNTS = 5
-_USE_NUMBERS = "turn them into symbols with --bins 4, or use a numeric model: --model auto"
 
 
 def column_record(
@@ -141,7 +140,7 @@ def _alphabet_seen(counts: Mapping[str, int], origin: Origin) -> Alphabet:
         for cell in numbers:
             if _whole_number(cell) is None:
                 cause = f"values such as {quoted(cell)} are numbers"
-                raise NotSymbols(f"{origin.name}: {cause}; {_USE_NUMBERS}")
+                raise NotSymbols(f"{origin.name}: {cause}; {_use_numbers(origin)}")
     if numbers and not words:
         seen = {cell: times for cell, times in seen.items() if cell.lower() not in NO_NUMBER}
         blanks = [cell for cell in some if cell not in seen]
@@ -190,8 +189,14 @@ def _check_counts(spellings: list[list[str]], seen: Mapping[str, int], origin: O
     if 3 * times[max(times)] <= max(times.values()):
         origin.warn(
             f"whole numbers from {min(times):,} to {max(times):,} are read as categories, with no "
-            "order; if they are counts, give --model auto, and if not, list them in --alphabet"
+            f"order; if they are counts, give --model {origin.options.advised_model}, "
+            "and if not, list them in --alphabet"
         )
+
+
+def _use_numbers(origin: Origin) -> str:
+    model = origin.options.advised_model
+    return f"turn them into symbols with --bins 4, or use a numeric model: --model {model}"
 
 
 def _check_variety(spellings: list[list[str]], total: int, numeric: bool, origin: Origin) -> None:
@@ -202,8 +207,10 @@ def _check_variety(spellings: list[list[str]], total: int, numeric: bool, origin
     seldom_repeat = size >= 10 and size > 0.8 * total and max(map(len, examples)) > 1
     if size > MAX_ALPHABET or seldom_repeat:
         limit = "hardly repeat" if size <= MAX_ALPHABET else f"pass the limit of {MAX_ALPHABET}"
-        remedy = _USE_NUMBERS if numeric else "check the file, --column and --alphabet"
+        remedy = _use_numbers(origin) if numeric else "check the file, --column and --alphabet"
         kind = "numbers" if numeric else "symbols"
         cause = f"{size:,} different {kind} ({listed(examples, 3)}) {limit}"
         raise (NotSymbols if numeric else DataError)(f"{origin.name}: {cause}; {remedy}")
-    warn_if_large(size, origin, f"; if they are quantities, {_USE_NUMBERS}" if numeric else "")
+    warn_if_large(
+        size, origin, f"; if they are quantities, {_use_numbers(origin)}" if numeric else ""
+    )

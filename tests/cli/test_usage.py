@@ -115,3 +115,13 @@ def test_bash_completes(words, offered, tmp_path):
     assert subprocess.check_output(["bash", "-c", script], env=variables, text=True).split() == (
         offered.split()
     )
+
+
+@pytest.mark.parametrize("header", ["value", "fixedStep chrom=chr1 start=1 step=1000 span=1000"])
+def test_classes_on_numbers_advise_a_model_that_has_classes(header):
+    text = f"{header}\n" + "".join(f"{n // 20 * 9 + n * 7 % 11 / 10}\n" for n in range(40))
+    refusal = run("fit", "--classes", "2", input=text, status=1).stderr
+    advice = refusal.split()[-2:]
+    assert advice == ["--model", "gaussian"]
+    done = run("fit", "--classes", "2", "--iterations", "20", *advice, input=text)
+    assert len(done.stdout.splitlines()) == 2
