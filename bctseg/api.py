@@ -113,7 +113,7 @@ def fit(data: Any, **options: Unpack[_Fit]) -> Result:
 
 
 def exact(data: Any, **options: Unpack[_Exact]) -> Result:
-    """The posterior that `fit` samples, with no sampling error. Long records are refused."""
+    """The posterior of `fit`, with no approximation. Long records are refused."""
     return _segment("exact", data, options)
 
 

@@ -27,7 +27,7 @@ from bctseg.runtime import Runtime
 from bctseg.settings import Settings
 
 _DNA_RELUCTANCE = 300.0
-"""Real DNA drifts within any class. With cheaper changes, classes chase that and islands fray."""
+"""Real DNA drifts within any class. With cheaper changes, classes chase that and edges fray."""
 
 
 class ClassData(ABC):

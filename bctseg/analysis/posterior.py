@@ -30,7 +30,7 @@ def prior_from(settings: Settings, size: int, **choices: Any) -> Prior:
 
 
 def symbol_prior(settings: Settings, size: int, symbols: int) -> Prior:
-    """The paper's prior if the number or its cap is given. Else one that does not shred noise.
+    """That of Lungu et al. if the number or its cap is given. Else one that does not shred noise.
 
     A long segment pays (m − 1)/2 · log n nats to learn its symbols, and a tiny one next to nothing.
     """

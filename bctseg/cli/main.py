@@ -11,8 +11,8 @@ from bctseg.cli.process import supervise
 from bctseg.version import __version__
 
 COMMANDS = {
-    "fit": "Find the number and places of changes, by MCMC.",
-    "exact": "Find them with no sampling error.",
+    "fit": "Find the number and places of changes, at any length.",
+    "exact": "Find them with no approximation, in shorter records.",
     "islands": "Find foreign DNA in the genome of a bacterium.",
     "map-trees": "Give each segment's most probable context tree.",
     "plot": "Draw a saved result, to a file or in the terminal.",

@@ -65,7 +65,7 @@ def test_exact_and_fit_agree_with_enumeration(p0, w0):
     assert exact.log_evidence == pytest.approx(truth.log_total + scale, abs=1e-6)
 
 
-def test_fit_agrees_with_exact_on_islands_and_faint_steps():
+def test_fit_agrees_with_exact_on_short_blocks_and_faint_steps():
     values = np.random.default_rng(5).normal(size=400)
     values[100:106] += 2.2
     values[250:] += 0.5

@@ -15,7 +15,7 @@ bctseg exact series.csv --model auto -o series.json
 
 @subcommand("exact", _EXAMPLES, "[INPUT]...", like="fit", common=COMMON)
 def command(**values: Any) -> None:
-    """Find the number and places of changes, with no sampling error.
+    """Find the number and places of changes, with no approximation.
 
     The input, the posterior and the output are those of fit. Time grows with the square of a
     record's length, except for a single change, so a record that is too long is refused at once.

@@ -18,7 +18,7 @@ bctseg fit coverage.tsv --column depth --model auto -o coverage.json
 def command(**values: Any) -> None:
     """Find the number and places of changes.
 
-    INPUT is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a table or plain text,
+    INPUT is FASTA, GenBank, EMBL, UniProt, .2bit, GFF3 with FASTA, a track, a table or plain text,
     compressed or not. With - or no INPUT, standard input is read. The answer has converged, or a
     warning says otherwise.
     """

@@ -83,7 +83,7 @@ class Proposer:
                     yield self._proposal(state, edges, relabelled, gain)
 
     def splits_by_length(self, state: State) -> Iterator[Proposal]:
-        """Each class split into its long runs and the rest, as an island from its lookalikes."""
+        """Each class split into its long runs and the rest, as foreign DNA from its lookalikes."""
         edges, labels = state.path
         lengths = np.diff(edges)
         for label, fit in enumerate(state.fits):

@@ -110,7 +110,7 @@ def redraw_windows(
 ) -> int:
     """Redraw the indicators of a grid jointly, `WINDOW` at a time; the blocks in `new`.
 
-    This makes and removes islands, which single indicators cannot. Changes off the grid stay.
+    This makes and removes short blocks, which single indicators cannot. Changes off the grid stay.
     """
     candidate, stop, stride, most_blocks = grid
     candidates, chosen = np.empty(WINDOW + 2, np.int64), np.empty(WINDOW, np.int64)

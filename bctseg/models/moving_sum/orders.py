@@ -17,7 +17,7 @@ _LARGEST_STEP = 20.0
 
 
 def log_order_prior(max_order: int, decay: float) -> Floats:
-    """The paper's P(m) ∝ (1 − ρ)^m, for m up to `max_order`, in logs."""
+    """P(m) ∝ (1 − ρ)^m, as in Hallgren et al., for m up to `max_order`, in logs."""
     weights = np.arange(max_order + 1) * math.log1p(-decay)
     return weights - np.logaddexp.reduce(weights)
 
@@ -39,7 +39,7 @@ class Orders(NamedTuple):
 
     @classmethod
     def alike(cls, prior: NormalPrior, log_chances: Floats) -> "Orders":
-        """Orders from 0 up under one prior, as in the paper."""
+        """Orders from 0 up under one prior, as in Hallgren et al."""
         ones = np.ones(len(log_chances))
         return cls(np.arange(len(ones)) + 1, log_chances, prior.weight * ones, prior.rate * ones)
 

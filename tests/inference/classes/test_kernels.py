@@ -139,9 +139,9 @@ def test_switched_labels_do_not_blur_the_consensus():
 
 @pytest.mark.parametrize(("times", "kept"), [(3, False), (8, True)])
 def test_consensus_keeps_a_segment_that_most_draws_have_even_if_the_pivot_lacks_it(times, kept):
-    plain, island = path_of([0] * 50), path_of([0] * 20 + [1] * 10 + [0] * 20)
-    found = consensus([island] * times + [plain] * (10 - times), plain, prior_of((0, 50)))
-    assert spelt(found.path) == spelt(island if kept else plain)
+    plain, inset = path_of([0] * 50), path_of([0] * 20 + [1] * 10 + [0] * 20)
+    found = consensus([inset] * times + [plain] * (10 - times), plain, prior_of((0, 50)))
+    assert spelt(found.path) == spelt(inset if kept else plain)
     assert found.probabilities == pytest.approx([1, 0.8, 1] if kept else [0.94])
 
 
