@@ -19,7 +19,7 @@ def extended(tmp_path_factory):
     """Runs a copy of the package that has the model."""
     root = tmp_path_factory.mktemp("extended")
     shutil.copytree(ROOT / "bctseg", root / "bctseg")
-    for mark, _, code in BLOCK.findall((ROOT / "docs/extending.md").read_text()):
+    for mark, _, code in BLOCK.findall((ROOT / "docs/architecture.md").read_text()):
         if mark.startswith("file: "):
             path = root / mark.removeprefix("file: ")
             path.parent.mkdir(exist_ok=True)
