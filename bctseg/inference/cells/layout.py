@@ -52,7 +52,7 @@ class Layout(NamedTuple):
 
 def around(changes: Ints, prior: Prior) -> Layout:
     """A cell for each change and one between each two. A segment may pass over one change."""
-    allowed = evenly_spaced(prior)
+    allowed = _allowed(changes, prior)
     changes = np.union1d(changes, allowed)
     cells = cells_for(np.full(prior.size + 1, NEVER), np.append(changes, changes + 1), 1.0)
     cells.log_widths[:] = 0.0
@@ -67,12 +67,16 @@ def is_restrictive(prior: Prior) -> bool:
     return prior.known is not None or prior.cap is not None or prior.min_length > 2
 
 
-def evenly_spaced(prior: Prior) -> Ints:
-    """A segmentation that the prior allows."""
-    count = prior.known or 0
-    slack = prior.size - count * prior.shortest - prior.shortest_last
-    steps = np.arange(1, count + 1)
-    return steps * prior.shortest + steps * slack // (count + 1)
+def _allowed(changes: Ints, prior: Prior) -> Ints:
+    """A segmentation that the prior allows: these changes, and any more that it asks for.
+
+    Those are packed at the start, where they cost least, and push on any that they meet.
+    """
+    lacking = (prior.known or len(changes)) - len(changes)
+    steps = prior.shortest * np.arange(1, len(changes) + lacking + 1)
+    slack = prior.size - len(steps) * prior.shortest - prior.shortest_last
+    shifts = np.append(np.zeros(lacking, np.int64), changes) - steps
+    return steps + np.maximum.accumulate(shifts.clip(0, slack))
 
 
 def banded(cells: Cells, masses: Floats, likely: Pairs) -> Layout:

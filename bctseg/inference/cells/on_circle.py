@@ -11,7 +11,7 @@ from bctseg.inference.cells.draws import drawn
 from bctseg.inference.cells.graph import NEVER, Graph
 from bctseg.inference.cells.layout import Layout, banded
 from bctseg.inference.cells.number import number_of
-from bctseg.inference.cells.opening import LONGEST_WHOLE, from_lines
+from bctseg.inference.cells.opening import LONGEST_WHOLE, Opened, from_lines
 from bctseg.inference.cells.partition import Cells, cells_for, runs
 from bctseg.inference.cells.posterior import Sampling, Summed
 from bctseg.inference.cells.solve import UNLIKELY, log_slope, solve
@@ -30,10 +30,11 @@ def on_circle(
     model: SegmentModel, prior: Prior, sampling: Sampling, runtime: Runtime, coarseness: float
 ) -> Summed:
     """The omitted mass is that of the lines, or more if the circle's cells stay too coarse."""
-    logs, cuts, omitted, doubtful = from_lines(model, prior, runtime, coarseness)
+    opened = from_lines(model, prior, runtime, coarseness)
+    logs, _, _, omitted, doubtful = opened
     for _ in range(_MOST_ROUNDS):
         summed = _mixed(
-            model, prior, _layout(logs, cuts, prior, coarseness), logs, sampling, runtime
+            model, prior, _layout(logs, opened, prior, coarseness), logs, sampling, runtime
         )
         excess = summed.cells.coarseness(summed.masses()) - 2 * coarseness
         if excess.max() <= 0:
@@ -110,10 +111,11 @@ def _shuffled(draws: Draws, order: Ints) -> Draws:
     return Draws(draws.counts[order], draws.changes[entries], draws.log_joint[order])
 
 
-def _layout(logs: Floats, cuts: Ints, prior: Prior, coarseness: float) -> Layout:
+def _layout(logs: Floats, opened: Opened, prior: Prior, coarseness: float) -> Layout:
     """Node 0 has an empty cell, so that position 0 can hold a change."""
     allowed = np.arange(prior.known or 0) * prior.size // max(prior.known or 0, 1)
-    line = cells_for(logs, np.concatenate([cuts, allowed, allowed + 1]), coarseness)
+    line = cells_for(logs, np.concatenate([opened.cuts, allowed, allowed + 1]), coarseness)
     cells = Cells._make(np.concatenate([part[:1], part]) for part in line)
     masses = np.append(0.0, line.totals(logs))
-    return banded(cells, masses, (allowed[:-1], allowed[1:]))
+    starts, ends = np.hstack([opened.ranges, [allowed[:-1], allowed[1:]]])
+    return banded(cells, masses, (starts, ends))

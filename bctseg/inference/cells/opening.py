@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
 from bctseg.inference.cells.graph import NEVER
-from bctseg.inference.cells.layout import PASSED
+from bctseg.inference.cells.layout import PASSED, Pairs
 from bctseg.inference.cells.pieces import refine
+from bctseg.inference.cells.refine import likely_ranges
 from bctseg.inference.prior import Prior
 from bctseg.models.base import SegmentModel
 from bctseg.models.stretch import Stretch
@@ -18,19 +20,29 @@ LONGEST_WHOLE = 128
 """In a circle of up to this many positions each is a cell."""
 
 
-def from_lines(
-    model: SegmentModel, prior: Prior, runtime: Runtime, coarseness: float
-) -> tuple[Floats, Ints, float, int]:
-    """Log probabilities of a change, bounds for cells, and the omitted mass with its place.
+class Opened(NamedTuple):
+    """Log probabilities of a change, bounds for cells, and rows of the starts and ends of likely
+    segments. The `omitted` mass is greatest near `doubtful`."""
 
-    The circle is opened at its origin, and then at the likeliest change of each line in turn,
+    logs: Floats
+    cuts: Ints
+    ranges: Ints
+    omitted: float = 0.0
+    doubtful: int = 0
+
+
+def from_lines(model: SegmentModel, prior: Prior, runtime: Runtime, coarseness: float) -> Opened:
+    """The circle is opened at its origin, and then at the likeliest change of each line in turn,
     which stands for the first of the circle's changes. So each line has at least one change.
     """
     size = prior.size
     if size <= LONGEST_WHOLE or prior.most < 2:
         every = np.arange(size if prior.most > 1 else 0)
-        return np.append(np.full(size, -math.log(size)), NEVER), every, 0.0, 0
+        return Opened(
+            np.append(np.full(size, -math.log(size)), NEVER), every, np.empty((2, 0), int)
+        )
     logs, cuts, worst, origin = np.full(size + 1, NEVER), [], (0.0, 0), 0
+    ranges: list[Ints] = []
     for turn in range(3):
         line = replace(prior, circular=False, known=None, cap=None, min_length=1)
         if turn and prior.known is not None:
@@ -44,6 +56,7 @@ def from_lines(
         own = np.roll(refined.logs[:size], origin)
         np.maximum(logs[:size], own, out=logs[:size])
         cuts.append((refined.cuts + origin) % size)
+        ranges.append(_rotated(likely_ranges(refined.cells, refined.solution), origin, size))
         worst = max(worst, (refined.omitted, (refined.doubtful + origin) % size))
         if turn and refined.solution.mean > 2 * PASSED:
             break
@@ -54,4 +67,11 @@ def from_lines(
         # The lines knew no least length, which can push a change anywhere.
         np.maximum(logs[:size], -math.log(size), out=logs[:size])
     logs[0] = max(logs[0], logs[1])
-    return logs, np.concatenate(cuts), *worst
+    return Opened(logs, np.concatenate(cuts), np.hstack(ranges), *worst)
+
+
+def _rotated(ranges: Pairs, origin: int, size: int) -> Ints:
+    """Ranges of a line from `origin`, on the circle. One that crosses position 0 becomes two."""
+    starts, ends = np.array(ranges) + origin
+    both = np.hstack([[starts, ends], [starts - size, ends - size]]).clip(0, size)
+    return both[:, both[0] < both[1]]

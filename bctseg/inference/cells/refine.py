@@ -28,6 +28,8 @@ _NEW_MASS = 0.25
 """The probability that a missed change is taken to have, at most, until it has cells."""
 KEPT_LOG_MASS = -16.0
 """A segment this probable stays in the band."""
+_MOST_FOUND = 50
+"""Segments that get cells in a round, for each change. Beside a bad start, millions are likely."""
 _EARLY_ROUNDS, _MOST_ROUNDS = 2, 20
 _NONE = np.empty(0, np.int64)
 
@@ -80,21 +82,24 @@ def refine_from(
             found = located(model, prior, ranges, density, runtime)
             missed = _missed(found, layout, density)
             omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution)
+        most = int(_MOST_FOUND * (solution.mean + _MOST_FOUND))
         # A segment beyond the band has few rivals in the graph, until the band has been laid anew.
         beyond, was_beyond = _beyond_band(solution, layout) > TOLERANCE, beyond
         settled = late and omitted <= TOLERANCE / 2 and (was_beyond or not beyond)
         if settled or done == _MOST_ROUNDS:
             coarsest = cells.coarseness(density.masses).max()
             omitted = min(1.0, omitted + _ROUNDING_SHARE * min(float(coarsest), coarseness))
-            return Refined(cells, solution, density.logs, found.likely().cuts(), omitted, doubtful)
+            return Refined(
+                cells, solution, density.logs, found.likely(most).cuts(), omitted, doubtful
+            )
         logs, guess = density.logs, solution.mean
         del density  # Each is as long as the record, or longer.
-        _add(logs, found.selected(missed).likely())
-        found, kept = found.likely(), _NONE
+        _add(logs, found.selected(missed).likely(most))
+        found, kept = found.likely(most), _NONE
         if is_restrictive(prior):
             kept = cells.places[drawn(solution, 1, np.random.default_rng(0)).changes]
         finer = cells_for(logs, np.concatenate([found.cuts(), kept, kept + 1, bounds]), coarseness)
-        layout = banded(finer, finer.totals(logs), _likely_ranges(cells, solution))
+        layout = banded(finer, finer.totals(logs), likely_ranges(cells, solution))
         if late:
             layout = layout.with_spans(np.hstack([found.spans(), merged.spans]))
         if is_restrictive(prior):
@@ -184,7 +189,7 @@ def _add(logs: Floats, found: Segments) -> None:
     logs[[0, -1]] = NEVER
 
 
-def _likely_ranges(cells: Cells, solution: Solution) -> Pairs:
+def likely_ranges(cells: Cells, solution: Solution) -> Pairs:
     """For each cell that ends a likely segment, the bounds of the longest such."""
     graph, likely = solution.graph, np.flatnonzero(solution.log_masses > KEPT_LOG_MASS)
     firsts = np.searchsorted(likely, graph.rows)

@@ -63,9 +63,10 @@ class Segments(NamedTuple):
     def selected(self, which: np.ndarray) -> "Segments":
         return Segments(self.starts.selected(which), self.ends.selected(which))
 
-    def likely(self) -> "Segments":
-        """Those that deserve cells of their own."""
-        return self.selected(self.log_masses > LOG_FLOOR)
+    def likely(self, most: int) -> "Segments":
+        """Those that deserve cells of their own, or the `most` probable of them."""
+        least = np.sort(self.log_masses)[-most:].min(initial=np.inf)
+        return self.selected(self.log_masses >= max(least, LOG_FLOOR))
 
     def spans(self) -> Ints:
         """Rows of the bounds of their starts, and of their ends."""

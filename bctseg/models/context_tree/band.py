@@ -8,6 +8,7 @@ another at its node needs no more work.
 
 import math
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -51,38 +52,39 @@ def band_evidence(
     values: Codes, offsets: Ints, band: Band, prior: TreePrior, runtime: Runtime
 ) -> Floats:
     """See `SegmentModel.evidence_in`. Scored position t is `values[offsets[t]]`."""
-    places, count, levels = band.places, len(band.places), prior.depth + 2
+    places, count = band.places, len(band.places)
     reach = np.minimum.accumulate(band.firsts[::-1])[-2::-1].astype(np.uint32)
     sizes = np.where(reach <= np.arange(count - 1), np.diff(places), 0)
     items = np.empty((2, 2, sizes.sum()), dtype=np.uint32)
     _list_items(offsets, places, sizes, items[0])
     data = (values, items, reach, prior, _log_gamma_tables(prior.symbols), _pairs(prior))
-    room = int((np.arange(2, count + 1) - reach).sum()) + 1
-
-    def subtree(level: int, low: int, high: int) -> _Path:
-        path = _Path(
-            np.empty(levels, np.int64),
-            np.empty((levels, count), np.uint32),
-            np.empty((levels, count), np.uint32),
-            np.empty((levels, count + 1), np.int64),
-            np.empty((levels, prior.symbols + 1, count), np.int32),
-            np.empty((levels, room)),
-            np.empty((levels, prior.symbols + 1), np.int64),
-            np.empty(levels, np.int64),
-        )
-        _enter(data, path, level, low, high)
-        if high - low > _LARGEST_SUBTREE and level < prior.depth:
-            bounds = path.bounds[level].tolist()
-            tasks = range(prior.symbols)
-            for child in runtime.map(lambda c: subtree(level + 1, *bounds[c : c + 2]), tasks):
-                _hand_up(child, path, level + 1)
-            path.next_child[level] = prior.symbols
-        _walk(data, path, level)
-        return path
-
-    evidence = np.empty(band.rows[-1])
-    _read_out(subtree(0, 0, items.shape[2]), band, math.log(prior.symbols), evidence)
+    evidence, root = np.empty(band.rows[-1]), _subtree(data, 0, (0, items.shape[2]), runtime)
+    _read_out(root, band, math.log(prior.symbols), evidence)
     return evidence
+
+
+def _subtree(data: tuple, level: int, span: tuple[int, int], runtime: Runtime) -> _Path:
+    """The finished node at this level whose occurrences are a `span` of the items."""
+    (reach, prior), (low, high) = data[2:4], span
+    count, levels = len(reach) + 1, prior.depth + 2
+    path = _Path(
+        np.empty(levels, np.int64),
+        np.empty((levels, count), np.uint32),
+        np.empty((levels, count), np.uint32),
+        np.empty((levels, count + 1), np.int64),
+        np.empty((levels, prior.symbols + 1, count), np.int32),
+        np.empty((levels, int((np.arange(2, count + 1) - reach).sum()) + 1)),
+        np.empty((levels, prior.symbols + 1), np.int64),
+        np.empty(levels, np.int64),
+    )
+    _enter(data, path, level, low, high)
+    if high - low > _LARGEST_SUBTREE and level < prior.depth:
+        spans = pairwise(path.bounds[level].tolist())
+        for child in runtime.map(lambda own: _subtree(data, level + 1, own, runtime), spans):
+            _hand_up(child, path, level + 1)
+        path.next_child[level] = prior.symbols
+    _walk(data, path, level)
+    return path
 
 
 @lru_cache(maxsize=8)
