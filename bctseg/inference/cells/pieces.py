@@ -25,7 +25,7 @@ from bctseg.models.base import SegmentModel
 from bctseg.models.stretch import Stretch
 from bctseg.runtime import Runtime
 
-PIECE = 320
+PIECE = 160
 """Changes of the first segmentation in the middle of a piece, at least."""
 _RATE_TOLERANCE = 0.7
 """Pieces are refined anew if the weight of a change proves to be off by more nats than this."""

@@ -53,16 +53,17 @@ def refine_from(
     prior: Prior,
     coarseness: float,
     runtime: Runtime,
-    bounds: Ints = _NONE,
+    middle: Ints | None = None,
 ) -> Refined:
     """Rounds go on until the scan finds half of `TOLERANCE` at most, or for `_MOST_ROUNDS`.
 
     The early rounds only move the first changes to their places. They merge nothing, since
-    changes that are a little off their places look worse than none. Cells end at any `bounds`.
+    changes that are a little off their places look worse than none. If the record is a piece,
+    only what lies between the bounds of its `middle` counts, and each change weighs the same.
     """
     model = grids.model
     layout, guess, done = around(changes, prior), float(len(changes)), 0
-    beyond = False
+    beyond, cuts, spans = False, _NONE if middle is None else middle, np.empty((4, 0), np.int64)
     while True:
         done += 1
         late = done > _EARLY_ROUNDS or not len(changes)
@@ -70,7 +71,7 @@ def refine_from(
             cells, band, extra = layout
             graph = graph_of(model, prior, band, cells.log_widths, extra, runtime)
             tick(1)
-            solution = solve(graph, prior, guess, late, runtime)
+            solution = solve(graph, prior, guess, late and middle is None, runtime)
             tick(1)
             density = density_of(model, prior, cells, solution, runtime)
             errors = cells.totals(density.logs) - density.masses
@@ -81,7 +82,7 @@ def refine_from(
             merged = merges(model, prior, layout, density, runtime) if late else Merges()
             found = located(model, prior, ranges, density, runtime)
             missed = _missed(found, layout, density)
-            omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution)
+            omitted, doubtful = _omitted(errors, found.selected(missed), merged, solution, middle)
         most = int(_MOST_FOUND * (solution.mean + _MOST_FOUND))
         # A segment beyond the band has few rivals in the graph, until the band has been laid anew.
         beyond, was_beyond = _beyond_band(solution, layout) > TOLERANCE, beyond
@@ -94,21 +95,28 @@ def refine_from(
             )
         logs, guess = density.logs, solution.mean
         del density  # Each is as long as the record, or longer.
-        _add(logs, found.selected(missed).likely(most))
+        lacking = found.selected(missed).likely(most)
+        _add(logs, lacking)
+        if late:  # What was once missed keeps its cells, or it would come and go by turns.
+            lacking = lacking.selected(lacking.log_masses > math.log(TOLERANCE / 10))
+            cuts = np.concatenate(
+                [cuts, lacking.cuts(), *(end.best + k for end in lacking for k in (0, 1))]
+            )
+            spans = np.hstack([spans, lacking.spans()])
         found, kept = found.likely(most), _NONE
         if is_restrictive(prior):
             kept = cells.places[drawn(solution, 1, np.random.default_rng(0)).changes]
-        finer = cells_for(logs, np.concatenate([found.cuts(), kept, kept + 1, bounds]), coarseness)
+        finer = cells_for(logs, np.concatenate([found.cuts(), kept, kept + 1, cuts]), coarseness)
         layout = banded(finer, finer.totals(logs), likely_ranges(cells, solution))
         if late:
-            layout = layout.with_spans(np.hstack([found.spans(), merged.spans]))
+            layout = layout.with_spans(np.hstack([spans, found.spans(), merged.spans]))
         if is_restrictive(prior):
             layout = layout.with_path(kept)
         del logs, solution, graph
 
 
 def _omitted(
-    errors: Floats, missed: Segments, merged: Merges, solution: Solution
+    errors: Floats, missed: Segments, merged: Merges, solution: Solution, middle: Ints | None
 ) -> tuple[float, int]:
     """The larger of the worst error in a cell's probability, and of the total variation that all
     errors together would cause in the number. Also where that error is.
@@ -118,6 +126,10 @@ def _omitted(
     places = solution.graph.places
     masses = np.append(np.exp(np.minimum(missed.log_masses, 0)), merged.masses)
     starts = np.append(missed.starts.best, merged.spans[1])
+    if middle is not None:
+        ends = np.append(missed.ends.best, merged.spans[2])
+        masses *= (ends >= middle[0]) & (starts < middle[1])
+        errors = errors * ((places >= middle[0]) & (places < middle[1]))
     nodes = np.searchsorted(places, starts)
     local = np.abs(errors) + np.bincount(nodes, masses, len(errors))
     worst = local.argmax()
