@@ -63,7 +63,7 @@ def test_a_read_only_cache_serves_others_and_new_entries_go_elsewhere(tmp_path):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_numba_disable_jit_changes_no_result(model, tmp_path):
-    numbers = "".join(f"{i * i % 7 / 4 + 5 * (i > 20)}\n" for i in range(40))
+    numbers = "".join(f"{i * i % 7 + 20 * (i > 20)}\n" for i in range(40))
     data = fasta(a=two_halves(1, 100)) if model == "context-tree" else numbers
     job = ["fit", "--model", model, "--iterations", 200]
     # Compiling is slow and goes one way for all, so only one model starts with an empty store.

@@ -118,7 +118,8 @@ def test_batches_keep_the_order_and_the_limits():
 
 
 def test_a_file_with_a_copied_record_is_one_job(tmp_path):
-    path, params = tmp_path / "in.fa", SimpleNamespace(scatter="records", job_length=4)
+    path = tmp_path / "in.fa"
+    params = SimpleNamespace(command="fit", scatter="records", job_length=4)
     path.write_text(fasta(a="ACGT", b="GGCC"))
     assert selections(path, checked_reading("fit", []), params) == [
         ["--region={a}"],

@@ -112,7 +112,7 @@ def _trace(run: Draws, points: int) -> Trace:
 
 def _complaint(found: Diagnostics, variation: float) -> str:
     if found.r_hat > MOST_R_HAT:
-        cause = f"the chains disagree (R-hat {found.r_hat:.2f}, wanted {MOST_R_HAT} at most)"
+        cause = f"the chains disagree (R-hat {found.r_hat:.3f}, wanted {MOST_R_HAT} at most)"
     elif found.ess < LEAST_ESS:
         cause = f"the effective sample size is {found.ess:.0f} (wanted {LEAST_ESS})"
     else:
