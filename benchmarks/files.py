@@ -19,7 +19,7 @@ import sys
 from bctseg.readers import read_records
 from bctseg.runtime import Reporter
 from bctseg.settings import ReadOptions
-ptions = ReadOptions(numeric=sys.argv[1].endswith(".csv"))
+options = ReadOptions(numeric=sys.argv[1].endswith(".csv"))
 print(sum(map(len, read_records(sys.argv[1], options, Reporter()))))
 """
 

@@ -15,8 +15,6 @@ from validation.scores import true_positives
 ENGINE = "the recursion: over cells for `fit`, and over every position for `exact`"
 _SYMBOLS = string.ascii_uppercase + string.digits
 _LONGEST_EXACT = 100_000
-_PLAIN_FROM = 48_000
-"""From this length, DNA shows all its planted changes to a model with enough memory."""
 
 
 def checks(data: Path, quick: bool) -> Iterator[Check]:
@@ -42,19 +40,18 @@ def checks(data: Path, quick: bool) -> Iterator[Check]:
             path = write_fasta(Path(folder, "input.fa"), [codes], alphabet)
             options = (path, "--alphabet", alphabet, "-D", depth, "-j", 2, "--format", "json")
             planted = [] if name in repeats else [1 + k * len(codes) // 4 for k in (1, 2, 3)]
-            plain = len(codes) >= _PLAIN_FROM and symbols == 4 and depth >= 2
             known = ("-k", 1) if len(codes) > _LONGEST_EXACT else ()
             fit, exact = timed("fit", *options), timed("exact", *options, *known)
             found = len(fit.records[0]["changes"])
+            # The changes are faint, so that short records need not show them all.
+            wanted = len(planted if known else exact.records[0]["changes"])
             right = _only(planted, fit) and _only(planted, exact)
             yield Check(
                 name,
                 f"fit {fit}, {found} of {len(planted)} changes; "
                 f"exact{' -k 1' * bool(known)} {exact}",
-                "≤ 90 s each, no false change" + ", none missed" * plain,
-                right
-                and (found == len(planted) or not plain)
-                and max(fit.seconds, exact.seconds) <= 90,
+                "≤ 90 s each, no false change, " + ("all found" if known else "as many as exact"),
+                right and found == wanted and max(fit.seconds, exact.seconds) <= 90,
             )
 
 
