@@ -52,6 +52,13 @@ def test_fit_agrees_with_exact_within_the_bins_of_lambda(exact):
     assert found == pytest.approx(truth, abs=0.02)
 
 
+def test_fit_finds_dozens_of_changes_of_which_no_few_pay(outside):
+    """Beside no change at all, each single segment of this stretch of yeast is improbable."""
+    (record,) = bctseg.fit(outside / "data" / "yeast_r64.fa.gz", region="V:74799-139798").records
+    assert len(record.changes) == 34
+    assert record.map_log_joint == pytest.approx(-87963.85906595226, abs=1e-6)
+
+
 def test_every_reference_case(outside):
     for name, case in json.loads((outside / "reference" / "exact.json").read_text()).items():
         words = case["options"].split()

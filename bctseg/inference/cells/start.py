@@ -1,7 +1,5 @@
 """A first segmentation, from which cells are refined."""
 
-import math
-
 import numpy as np
 
 from bctseg.arrays import Ints
@@ -15,6 +13,8 @@ _STEP = 256
 """The finest grid. On it the prior weighs a change at about 1, for segments of some kilobases."""
 _FEWEST_POINTS = 1024
 """A shorter record starts on a finer grid, since that costs little."""
+_LEAST_STEP = 16
+"""On a still finer one, the start would cut noise to shreds."""
 
 
 def first_changes(grids: Grids, prior: Prior, runtime: Runtime) -> Ints:
@@ -23,7 +23,7 @@ def first_changes(grids: Grids, prior: Prior, runtime: Runtime) -> Ints:
     Changes can pay together though no one or two of them do, since the rest of the record must
     learn its parameters anew. So the start has too many: the scan does find what to merge.
     """
-    finest = max(1, min(_STEP, prior.size // _FEWEST_POINTS))
+    finest = max(_LEAST_STEP, min(_STEP, prior.size // _FEWEST_POINTS))
     step = max(tile.step for tile in grids.tiles if tile.step <= finest)
 
     def ranges(tile: Tile) -> np.ndarray:
@@ -41,7 +41,7 @@ def first_changes(grids: Grids, prior: Prior, runtime: Runtime) -> Ints:
     rows = np.searchsorted(ends[order], np.arange(len(places) + 1))
     sources = starts[order].astype(np.int32)
     graph = Graph(places, np.zeros(len(places)), rows, sources, scores[order])
-    penalty = math.log(_STEP / step)
+    penalty = 0.0
     while True:
         best = forward(graph, np.zeros(1), None, -penalty, maximum=True)
         if best.table[-1, 0] <= NEVER:
