@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bctseg.arrays import Floats
+from bctseg.arrays import Floats, Ints
 from bctseg.inference.cells.partition import Cells
 from bctseg.inference.cells.solve import Solution
 from bctseg.inference.cells.trellis import forward, paths
@@ -20,6 +20,11 @@ def drawn(solution: Solution, amount: int, rng: np.random.Generator) -> Draws:
         graph = solution.likely()
         trellis = forward(graph, np.zeros(1), None, solution.log_rate)
     return Draws(*paths(graph, trellis, columns, rng))
+
+
+def one_segmentation(solution: Solution) -> Ints:
+    """The places of a typical one, which the prior allows. No seed changes it."""
+    return solution.graph.places[drawn(solution, 1, np.random.default_rng(0)).changes]
 
 
 def placed(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.cells.draws import drawn
+from bctseg.inference.cells.draws import one_segmentation
 from bctseg.inference.cells.graph import NEVER, Graph, graph_of
 from bctseg.inference.cells.grids import Grids
 from bctseg.inference.cells.layout import PASSED, banded
@@ -63,11 +63,12 @@ def refine(model: SegmentModel, prior: Prior, runtime: Runtime, coarseness: floa
     for _ in range(_MOST_STARTS):
         if len(changes) < 2 * PIECE or prior.known is not None or prior.most < 2 * len(changes):
             return refine_from(changes, grids, prior, coarseness, runtime)
-        grids, log_rate = Grids(model, runtime), log_slope(prior, len(changes))
+        grids = Grids(model, runtime)  # Frees the tables, since each piece has its own.
+        log_rate = log_slope(prior, len(changes))
         refined = _in_pieces(model, prior, (changes, log_rate), coarseness, runtime)
         if abs(refined.solution.log_rate - log_rate) < _RATE_TOLERANCE:
             return refined
-        changes = refined.cells.places[drawn(refined.solution, 1, np.random.default_rng(0)).changes]
+        changes = one_segmentation(refined.solution)
     return replace(refined, omitted=1.0)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bctseg.arrays import Floats, Ints
-from bctseg.inference.cells.draws import drawn
+from bctseg.inference.cells.draws import one_segmentation
 from bctseg.inference.cells.graph import NEVER, graph_of
 from bctseg.inference.cells.grids import Grids
 from bctseg.inference.cells.layout import Layout, Pairs, around, banded, is_restrictive
@@ -100,7 +100,7 @@ class _Refiner:
             self._spans = np.hstack([self._spans, missed.spans()])
         path, restrictive = _NONE, is_restrictive(self._prior)
         if restrictive:
-            path = cells.places[drawn(solution, 1, np.random.default_rng(0)).changes]
+            path = one_segmentation(solution)
         cuts = np.concatenate([found.cuts(), path, path + 1, self._cuts])
         finer = cells_for(left.logs, cuts, self._coarseness)
         layout = banded(finer, finer.totals(left.logs), likely_ranges(cells, solution))
