@@ -182,20 +182,3 @@ def sum_near(
                 target[r, end] = log_add(total, partial[r, row])
         if tilt > -np.inf and target[rows - 1, end] > -np.inf:
             target[rows - 2, end] = log_add(target[rows - 2, end], tilt + target[rows - 1, end])
-
-
-@lean_kernel
-def pick(left: Floats, right: Floats, uniforms: Floats, chosen: Ints) -> None:
-    """For each of the rising `uniforms`, draw an index with weight exp(left + right)."""
-    total = combine(left, right, False)[0]
-    passed, drawn, latest = 0.0, 0, 0
-    for i in range(len(right)):
-        gap = left[i] + right[i] - total
-        if gap > -2 * _LOST:
-            passed, latest = passed + exp(gap), i
-            while drawn < len(uniforms) and uniforms[drawn] < passed:
-                chosen[drawn] = i
-                drawn += 1
-            if drawn == len(uniforms):
-                return
-    chosen[drawn:] = latest
